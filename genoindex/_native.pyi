@@ -1,0 +1,16 @@
+from genoindex.arrays import Bytes, Ints
+
+OVERLAP: int
+
+def uses_avx2() -> bool: ...
+
+class Buffer:
+    size: int
+    def __buffer__(self, flags: int, /) -> memoryview: ...
+    def drain(self) -> bytes: ...
+
+class Table:
+    size: int
+    part_size: int
+    def __init__(self, memory: Bytes, offsets: Ints, shift: int, size: int) -> None: ...
+    def window(self, start: int, end: int) -> memoryview: ...

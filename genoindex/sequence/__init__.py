@@ -1,0 +1,1 @@
+"""The alphabet, the packed text, patterns and regions."""
