@@ -1,0 +1,1 @@
+"""An index on disk: a manifest and immutable LMDB segments."""

@@ -1,0 +1,1 @@
+"""The paged, pointerless suffix trie: suffix sort, page writer and page walk."""
