@@ -1,0 +1,1 @@
+"""From patterns to hits: the planner, seeds, matchers and results."""

@@ -1,0 +1,3 @@
+from genoindex.trie._walk import TrieView
+
+def quick_count(views: tuple[TrieView, ...], pattern: str, strands: int) -> int: ...

@@ -1,0 +1,3 @@
+from genoindex.query._matcher import Matcher
+
+class EditMatcher(Matcher): ...

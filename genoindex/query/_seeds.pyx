@@ -1,0 +1,215 @@
+"""Finds in the trie where patterns, or pieces of them, may occur."""
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+
+from genoindex._native cimport Buffer, extend, trailing_zeros
+from genoindex.sequence._text cimport first_bases, strand_code, strand_word
+from genoindex.trie._walk cimport (
+    GROUP, Cursor, Lookup, Trie, TrieView, children, enter, find_ranges, subtree_range, to_child,
+)
+
+cdef enum:
+    FEW = 12  # checking this many places costs about as much as looking up another window
+    LONGEST_PIECE = 64
+
+
+cdef struct Job:
+    const uint8_t* codes
+    int64_t length
+    int64_t at
+    int64_t pattern
+    Seed* seed
+
+
+cdef void find_rarest_windows(Trie* trie, Job* jobs, int count,
+                              int64_t* candidates) noexcept nogil:
+    cdef Lookup[GROUP] lookups
+    cdef Job* job
+    cdef int i, remaining = count
+    cdef int64_t sample = trie.sample, stride = (31 // sample + 1) * sample, spare
+    while remaining:
+        count, remaining = remaining, 0
+        for i in range(count):
+            job = &jobs[i]
+            lookups[i].key = strand_word(job.codes, job.length, job.seed.strand, job.at)
+            lookups[i].length = min(job.length - job.at, 32)
+        find_ranges(trie, lookups, count)
+        for i in range(count):
+            job = &jobs[i]
+            if lookups[i].last - lookups[i].first < job.seed.last - job.seed.first:
+                job.seed.first, job.seed.last = lookups[i].first, lookups[i].last
+                job.seed.offset = job.at
+            spare = job.length - 32 - job.at
+            if job.seed.last - job.seed.first > FEW and spare >= sample:
+                job.at += min(stride, spare - spare % sample)
+                jobs[remaining] = job[0]
+                remaining += 1
+            else:
+                candidates[job.pattern] += job.seed.last - job.seed.first
+
+
+cdef class Brancher:
+    """Follows every path of the trie that a piece can take within its errors."""
+
+    cdef Trie* trie
+    cdef Buffer seeds
+    cdef bint edits
+    cdef uint8_t allowed[LONGEST_PIECE]  # the bases that each letter matches
+    cdef uint64_t tails[LONGEST_PIECE]   # the packed piece from each letter on
+    cdef int length, plain_from, offset, strand
+    cdef Lookup lookups[GROUP]
+    cdef int offsets[GROUP]
+    cdef int waiting
+    cdef int64_t candidates
+
+    cdef int search(self, const uint8_t* codes, int64_t size, int64_t start, int length,
+                    int errors, bint literal) except -1 nogil:
+        cdef Cursor root
+        cdef int at
+        cdef uint8_t code
+        cdef uint64_t tail = 0
+        self.length, self.offset, self.plain_from = length, start, 0
+        for at in range(length - 1, -1, -1):
+            code = strand_code(codes, size, self.strand, start + at)
+            self.allowed[at] = code
+            self.tails[at] = tail = tail >> 2 | <uint64_t>trailing_zeros(code) << 62
+            if code & (code - 1):
+                self.plain_from = max(self.plain_from, at + 1)
+                if literal:
+                    self.allowed[at] = 0
+        if enter(self.trie, &root, 0, 0):
+            self.branch(&root, 0, 0, errors)
+        return 0
+
+    cdef int branch(self, const Cursor* cursor, uint64_t path, int at,
+                    int errors) except -1 nogil:
+        cdef Cursor half, child
+        cdef int high, low, wanted
+        if not children(cursor):
+            return self.add_subtree(cursor)
+        if not errors and at >= self.plain_from:
+            return self.look_up(path, cursor.depth >> 1, at)
+        if at + errors * self.edits >= self.length:
+            return self.add_subtree(cursor)
+        for high in range(2):
+            wanted = 3 if errors else (self.allowed[at] >> (2 * high)) & 3
+            half = cursor[0]
+            if not (wanted and (children(cursor) >> high) & 1 and to_child(self.trie, &half, high)):
+                continue
+            if not children(&half):
+                self.add_subtree(&half)
+            for low in range(2):
+                child = half
+                if ((wanted & children(&half)) >> low) & 1 and to_child(self.trie, &child, low):
+                    self.take_base(&child, path, 2 * high + low, at, errors)
+        return 0
+
+    cdef inline int take_base(self, const Cursor* cursor, uint64_t path, uint64_t base, int at,
+                              int errors) except -1 nogil:
+        cdef int skipped
+        path |= base << (64 - cursor.depth)
+        if (self.allowed[at] >> base) & 1:  # an edit here could be put off at no cost
+            return self.branch(cursor, path, at + 1, errors)
+        self.branch(cursor, path, at + 1, errors - 1)
+        if not self.edits or not children(cursor):
+            return 0
+        if at or self.trie.sample > 1:  # unsampled, the next suffix does without this base
+            self.branch(cursor, path, at, errors - 1)
+        for skipped in range(1, errors + 1):
+            if (self.allowed[at + skipped] >> base) & 1:
+                return self.branch(cursor, path, at + skipped + 1, errors - skipped)
+        return 0
+
+    cdef int look_up(self, uint64_t path, int depth, int at) except -1 nogil:
+        """Nothing branches any more, so the rest joins a group of lookups."""
+        cdef Lookup* lookup = &self.lookups[self.waiting]
+        lookup.length = min(32, depth + self.length - at)
+        if at < self.length and depth < 32:
+            path |= self.tails[at] >> (2 * depth)
+        lookup.key = path & first_bases(lookup.length)
+        self.offsets[self.waiting] = self.offset
+        self.waiting += 1
+        return self.flush() if self.waiting == GROUP else 0
+
+    cdef int flush(self) except -1 nogil:
+        cdef int i
+        find_ranges(self.trie, self.lookups, self.waiting)
+        for i in range(self.waiting):
+            self.add(self.lookups[i].first, self.lookups[i].last, self.offsets[i])
+        self.waiting = 0
+        return 0
+
+    cdef int add_subtree(self, const Cursor* cursor) except -1 nogil:
+        cdef int64_t first, last
+        subtree_range(self.trie, cursor, &first, &last)
+        return self.add(first, last, self.offset)
+
+    cdef inline int add(self, int64_t first, int64_t last, int offset) except -1 nogil:
+        if first < last:
+            (<Seed*>extend(self.seeds, sizeof(Seed)))[0] = Seed(first, last, offset, self.strand)
+            self.candidates += last - first
+        return 0
+
+
+cdef class Seeds:
+    """The seeds of a batch in one trie. `candidates` receives the places in each pattern's."""
+
+    def __init__(self, TrieView view, int64_t[:, ::1] bounds, int64_t[::1] candidates):
+        self.view, self.bounds, self.candidates = view, bounds, candidates
+        self.seeds = Buffer()
+
+    def add_exact(self, const uint8_t[::1] codes, const int64_t[::1] offsets,
+                  const int64_t[::1] patterns, int strands):
+        """For patterns of A, C, G and T: a seed for each strand and each phase of the sampling."""
+        cdef Trie* trie = &self.view.trie
+        cdef int64_t each = trie.sample * (1 + (strands == 3)), i, pattern, phase
+        cdef Seed* seed = <Seed*>extend(self.seeds, patterns.shape[0] * each * sizeof(Seed))
+        cdef Job[GROUP] jobs
+        cdef int waiting = 0, strand
+        with nogil:
+            for i in range(patterns.shape[0]):
+                pattern = patterns[i]
+                self.bounds[pattern, 0] = seed - <Seed*>self.seeds.data
+                self.bounds[pattern, 1] = self.bounds[pattern, 0] + each
+                for strand in range(strands == 2, 1 + (strands > 1)):
+                    for phase in range(trie.sample):
+                        seed[0] = Seed(0, trie.suffixes + 1, 0, strand)
+                        jobs[waiting] = Job(&codes[offsets[pattern]],
+                                            offsets[pattern + 1] - offsets[pattern],
+                                            phase, pattern, seed)
+                        seed += 1
+                        waiting += 1
+                        if waiting == GROUP:
+                            find_rarest_windows(trie, jobs, waiting, &self.candidates[0])
+                            waiting = 0
+            find_rarest_windows(trie, jobs, waiting, &self.candidates[0])
+
+    def add_pieces(self, const uint8_t[::1] codes, const int64_t[::1] offsets,
+                   const int64_t[::1] patterns, int strands, const int64_t[:, ::1] piece_bounds,
+                   const int64_t[:, ::1] pieces, bint edits, bint literal):
+        """`pieces` has rows of start, length and errors; `piece_bounds` those of each pattern."""
+        cdef Brancher walk = Brancher()
+        cdef int64_t i, pattern, size, piece, start, length, phase
+        cdef int strand
+        walk.trie, walk.seeds, walk.edits = &self.view.trie, self.seeds, edits
+        if not walk.trie.suffixes:
+            return
+        with nogil:
+            for i in range(patterns.shape[0]):
+                pattern = patterns[i]
+                size = offsets[pattern + 1] - offsets[pattern]
+                self.bounds[pattern, 0] = self.seeds.size // sizeof(Seed)
+                walk.candidates = 0
+                for strand in range(strands == 2, 1 + (strands > 1)):
+                    walk.strand = strand
+                    for piece in range(piece_bounds[i, 0], piece_bounds[i, 1]):
+                        start, length = pieces[piece, 0], pieces[piece, 1]
+                        if strand:
+                            start = size - start - length
+                        for phase in range(walk.trie.sample):
+                            walk.search(&codes[offsets[pattern]], size, start + phase,
+                                        min(length - phase, LONGEST_PIECE), pieces[piece, 2],
+                                        literal)
+                    walk.flush()
+                self.bounds[pattern, 1] = self.seeds.size // sizeof(Seed)
+                self.candidates[pattern] = walk.candidates

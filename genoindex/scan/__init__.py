@@ -1,0 +1,1 @@
+"""Exact scans of packed text: FED, BFL and SIMD."""
