@@ -115,9 +115,8 @@ def _holds_rows(cells: list[str], separator: str) -> bool:
 def _choose_separator(lines: list[tuple[int, str]]) -> str | None:
     def rows_with_dna(separator: str) -> int:
         rows = (line.split(separator) for _, line in lines if not _is_comment(line, separator))
-        return sum(
-            len(row) > 1 and any(_looks_like_dna(cell.strip('" ')) for cell in row) for row in rows
-        )
+        cells = ([cell.strip('" ') for cell in row] for row in rows if len(row) > 1)
+        return sum(any(_looks_like_dna(c) and not c.istitle() for c in row) for row in cells)
 
     best = max("\t;,", key=rows_with_dna)
     if rows_with_dna(best):

@@ -60,7 +60,7 @@ class Explainer:
         if np.isinf(routes.paths[number]):
             if routes.exact[number]:
                 return f"the pattern is too short for an index sampled every {self._sample} bases"
-            return "its pieces are too short for the index, or it may lie wholly in a gap"
+            return "no pieces of it suit this index, or it may lie wholly in a gap"
         bases = sum(span.end - span.start for span in routes.spans)
         reading = f"reading {'the region of ' if query.region else ''}{bases:,} bases"
         if routes.walked[number]:

@@ -147,7 +147,7 @@ class Plan:
 
     def _collect(self, first: int, matchers: list[Matcher]) -> Found:
         counts = np.sum([ints_of(matcher.counts) for matcher in matchers], axis=0)
-        rows = [np.frombuffer(matcher.rows, ROW) for matcher in matchers]
+        rows = [np.frombuffer(memoryview(matcher.rows), ROW) for matcher in matchers]
         return self._found(first, counts, merge_segments(rows))
 
     def _check_seeds(self, first: int, last: int, seeded: list[tuple[Span, Seeds]]) -> Found:
@@ -177,6 +177,8 @@ class Plan:
             scan = partial(self._sweep, pattern)
             # Where nearly every place matches, each is compared in full.
             worst = max(float(self.routes.scan_cost_a_base[pattern]), length / 200)
+            if self._query.edits and 3 * self._query.differences > length:
+                worst *= 1 + length / 4  # chance hits abound, and each needs its start found
             size = min(WINDOW_BASES // 4, max(int(4 * TASK_COST / worst), min(length, 1 << 14)))
         for span in self.routes.spans:
             if span.end - span.start > size:

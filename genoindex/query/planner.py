@@ -13,6 +13,7 @@ from genoindex.query.options import Query
 PATH = 300  # walking the trie to one range of suffixes
 CANDIDATE = 12  # reading the text at a place that the trie gave
 SORTED_CANDIDATE = 45  # the same when most are hits, which a scan would have given in order
+PIECE = 150_000  # choosing a piece of a pattern
 SCAN_START = 150_000
 EXACT_BASE = 0.03
 MISMATCH_BASE = 0.3  # and half as much again for each mismatch
@@ -32,6 +33,7 @@ def best_scan(method: str, length: int) -> str:
 
 def scan_cost_a_base(query: Query, lengths: Ints, exact: Flags) -> Floats:
     """For all strands asked for."""
+    cost: Floats
     if query.edits:
         cost = EDIT_BASE * np.ceil(lengths / 64)
     else:
@@ -50,6 +52,11 @@ def candidate_cost(query: Query, lengths: Ints, exact: Flags) -> Floats:
         cost: Floats = SORTED_CANDIDATE + EDIT_BASE * steps / np.ceil(lengths / 128)
         return cost
     return np.where(exact, float(SORTED_CANDIDATE), CANDIDATE)
+
+
+def worth_splitting(query: Query, scan: float) -> bool:
+    """Whether to look for pieces at all, for patterns whose scans would cost this in all."""
+    return scan > PIECE * (query.differences + 1) or query.method == "trie"
 
 
 def worth_walking(query: Query, paths: Floats, scan: Floats) -> Flags:

@@ -10,7 +10,7 @@ import numpy as np
 from genoindex.arrays import Bytes, Flags, Floats, Ints, groups
 from genoindex.query import planner
 from genoindex.query.options import Query
-from genoindex.sequence.alphabet import ANY, BASE_COUNT, COMPLEMENT, accepts
+from genoindex.sequence.alphabet import ANY, BASE_COUNT, COMPLEMENT, accepts, upper
 from genoindex.sequence.patterns import PatternBatch
 from genoindex.storage.segment import StoredSegment
 from genoindex.storage.snapshot import Genome, Span
@@ -74,7 +74,7 @@ def survey(genome: Genome, query: Query, batch: PatternBatch, offset: int) -> Ro
         sample = segment.shape.sample
         paths += np.where(lengths < sample, np.inf, exact * sample * query.strands.bit_count())
         if not exact.all():
-            pieces[span.segment] = _split_patterns(segment, query, batch, ~exact, paths)
+            pieces[span.segment] = _split_patterns(segment, query, batch, ~exact, scan_cost, paths)
     walked = planner.worth_walking(query, paths, scan_cost)
     a_base = planner.scan_cost_a_base(query, lengths, exact)
     return Routes(batch, offset, spans, lengths, exact, paths, walked, scan_cost, a_base, pieces)
@@ -88,11 +88,16 @@ def _alike(batch: PatternBatch, chosen: Flags) -> Iterator[tuple[Ints, Bytes | N
         for group in np.split(plain, np.flatnonzero(np.diff(batch.codes.lengths[plain])) + 1):
             yield group, None
     for number in np.flatnonzero(chosen & ~batch.plain).tolist():
-        yield np.array([number]), batch.codes.array(number) & ANY
+        yield np.array([number]), upper(batch.codes.array(number))
 
 
 def _split_patterns(
-    segment: StoredSegment, query: Query, batch: PatternBatch, chosen: Flags, paths: Floats
+    segment: StoredSegment,
+    query: Query,
+    batch: PatternBatch,
+    chosen: Flags,
+    scan_cost: Floats,
+    paths: Floats,
 ) -> Pieces:
     """Adds what each split costs to `paths`."""
     from genoindex.query.pieces import Piece, Reference, splits
@@ -105,6 +110,9 @@ def _split_patterns(
     table: list[Piece] = []
     bounds, fringes = np.zeros((len(batch), 2), np.int64), np.zeros(len(batch), np.int64)
     for group, codes in _alike(batch, chosen):
+        if not planner.worth_splitting(query, scan_cost[group].sum()):
+            paths[group] = np.inf
+            continue
         length = int(lengths[group[0]])
         shape: bytes | int = length
         fringe = min(text.length, 2 * length * len(text.runs))

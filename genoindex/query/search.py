@@ -103,6 +103,6 @@ def counts_by_batch(results: Iterable[Found]) -> Iterator[tuple[PatternBatch, In
     for _, of_batch in groupby(results, lambda found: found.offset):
         first = next(of_batch)
         counts = np.zeros(len(first.batch), np.int64)
-        for found in chain([first], of_batch):  # noqa: B031
+        for found in chain([first], of_batch):
             counts[found.first : found.first + len(found.counts)] += found.counts
         yield first.batch, counts

@@ -35,6 +35,10 @@ def spell(codes: Bytes) -> str:
     return CODE_LETTERS[codes].tobytes().decode()
 
 
+def upper(codes: Bytes) -> Bytes:
+    return codes & np.uint8(ANY)
+
+
 def reverse_complement(codes: Bytes) -> Bytes:
     return COMPLEMENT[codes[::-1]]
 

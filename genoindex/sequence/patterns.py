@@ -14,7 +14,7 @@ from genoindex import limits
 from genoindex.arrays import Bytes, Flags, bytes_of
 from genoindex.errors import InputError, quote
 from genoindex.sequence import _strings
-from genoindex.sequence.alphabet import ANY, CODE_LETTERS, PATTERN_CODES, why_not_a_base
+from genoindex.sequence.alphabet import CODE_LETTERS, PATTERN_CODES, upper, why_not_a_base
 from genoindex.sequence.strings import Strings
 
 Pattern = str | bytes
@@ -48,7 +48,7 @@ class PatternBatch:
 
     @cached_property
     def letters(self) -> Strings:
-        return Strings(CODE_LETTERS[self.codes.content & ANY], self.codes.offsets)
+        return Strings(CODE_LETTERS[upper(self.codes.content)], self.codes.offsets)
 
 
 def tidy(typed: str) -> str:
@@ -103,10 +103,8 @@ def batch_of(typed: Strings, names: Strings, where: Callable[[int], str]) -> Pat
         codes, bad = encode(letters.content, PATTERN_CODES)
     if bad >= 0:
         number = int(letters.offsets.searchsorted(bad, "right")) - 1
-        raise InputError(
-            f"{where(number)}: in {quote(typed[number])}, letter "
-            f"{bad - letters.offsets[number] + 1}: {why_not_a_base(letter_at(letters.content, bad))}"
-        )
+        at, cause = bad - letters.offsets[number], why_not_a_base(letter_at(letters.content, bad))
+        raise InputError(f"{where(number)}: in {quote(typed[number])}, letter {at + 1}: {cause}")
     return check_lengths(PatternBatch(Strings(codes, letters.offsets), names), where)
 
 

@@ -87,7 +87,7 @@ class Genome(Mapping[str, int]):
         """The codes of ranges of numbered sequences, clipped to them, with their case."""
         places = np.searchsorted(self.first_numbers, sequences, "right") - 1
         parts = []
-        for place in np.flatnonzero(np.bincount(places)):
+        for place in np.flatnonzero(np.bincount(places)).tolist():
             text, rows = self.segments[place].text, places == place
             numbers = sequences[rows] - self.first_numbers[place]
             low, high = text.starts[numbers], text.starts[numbers + 1]

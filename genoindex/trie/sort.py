@@ -29,16 +29,16 @@ class SortedRun(NamedTuple):
 
 
 class _Bins(NamedTuple):
-    """`count` bins of 2**shift keys each."""
+    """`size` bins of 2**shift keys each."""
 
     first_key: int
     shift: int
-    count: int
+    size: int
     short: bool = True
     full: bool = True
 
     def slice(self, first: int, last: int) -> _Bins:
-        return self._replace(first_key=self.first_key + (first << self.shift), count=last - first)
+        return self._replace(first_key=self.first_key + (first << self.shift), size=last - first)
 
 
 def suffix_count(text: PackedText, sample: int) -> int:
@@ -86,13 +86,13 @@ class SuffixSort:
 
     def _count(self, bins: _Bins, span: tuple[int, int]) -> Ints:
         lanes = min(self._workers.count, _MOST_LANES, 1 + (span[1] - span[0]) // _TASK_SUFFIXES)
-        counts = np.zeros((lanes, bins.count), np.int64)
+        counts = np.zeros((lanes, bins.size), np.int64)
         self._deal(bins, span, counts, None)
         return counts
 
     def _deal(self, bins: _Bins, span: tuple[int, int], cursors: Ints, words: Words | None) -> None:
         """Each row of `cursors` serves one share of the text."""
-        last_key = bins.first_key + (bins.count << bins.shift) - 1
+        last_key = bins.first_key + (bins.size << bins.shift) - 1
         share = -(-(span[1] - span[0]) // len(cursors))
 
         def deal(task: tuple[int, int]) -> None:

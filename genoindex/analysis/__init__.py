@@ -1,0 +1,1 @@
+"""Periods, tandem repeats and common segments."""

@@ -1,0 +1,26 @@
+from genoindex._native import Buffer
+from genoindex.arrays import Array, Bytes, Floats, Ints
+
+class Wraparound:
+    def __init__(self, costs: Floats) -> None: ...
+    def begin(self, unit: Bytes, any_phase: bool) -> None: ...
+    def advance_sum(
+        self, text: Bytes, first: int, last: int, totals: Floats, starts: Array
+    ) -> int: ...
+    def advance_max(
+        self,
+        text: Bytes,
+        first: int,
+        last: int,
+        bound: float,
+        worst: Floats,
+        totals: Floats,
+        starts: Array,
+    ) -> int: ...
+    def measure(
+        self, text: Bytes, jobs: Ints, units: Bytes, distances: Floats, covered: Ints
+    ) -> None: ...
+    def align(self, unit: Bytes, block: Bytes) -> str: ...
+
+def block_edges(starts: Array) -> Buffer: ...
+def exact_period(text: Bytes, borders: Array) -> int: ...

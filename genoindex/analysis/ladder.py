@@ -1,0 +1,148 @@
+"""Intersects the members' sorted k-mers (Pai, Chang, Chu, Chang and Tai).
+
+`step` is the paper's LSSA. `digits` and `uniform` are its LIJSA, with the two ways of cutting
+the range of codes into intervals.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from genoindex.analysis import _kmers
+from genoindex.analysis.family import Family
+from genoindex.arrays import Ints, Words, run_starts, steps
+from genoindex.parallel import Workers
+from genoindex.progress import Advance
+
+METHODS = ("auto", "step", "digits", "uniform")
+FASTEST = "step"
+FINGERPRINT_BITS = 64  # at most; fewer only make more work for the comparison on the text
+_STEP_BASES = 1 << 22
+_LOPSIDED = 16  # a list this many times shorter is bisected into the other
+
+
+def interval_starts(method: str, values: int) -> list[int]:
+    """The first code of each interval, for codes below `values`."""
+    digits = len(str(values - 1))
+    if method == "digits":
+        return [0, *(10**power for power in range(1, digits))]
+    if method == "uniform":
+        return list(range(0, values, 10 ** max(0, digits - 2)))
+    return [0]
+
+
+class Ladder:
+    """Finds the keys that a quorum holds, in one share of all keys at a time."""
+
+    def __init__(self, family: Family, k: int, method: str, shares: int, kept_words: int) -> None:
+        self._family, self._k, self._shares = family, k, shares
+        self._sizes = np.diff(family.bounds)
+        self._position_bits = max(int(self._sizes.max()), len(self._sizes)).bit_length()
+        self._key_bits = min(2 * k, 64 - self._position_bits, FINGERPRINT_BITS)
+        self.exact = self._key_bits == 2 * k
+        starts = interval_starts(FASTEST if method == "auto" else method, 1 << self._key_bits)
+        self._intervals = np.array(starts, np.uint64)
+        self._kept_words = kept_words
+        self._kept: dict[int, Words] = {}
+
+    def _sorted_words(self, member: int, share: int) -> Words:
+        if member in self._kept:
+            return self._kept.pop(member)
+        origin, end = self._family.bounds[member : member + 2].tolist()
+        words, count = np.empty((end - origin) // self._shares + 1, np.uint64), 0
+        for start, stop in steps(origin, end, max(_STEP_BASES // self._shares, 8 * self._k)):
+            if len(words) <= count + stop - start:
+                words.resize(count + count // 8 + stop - start + 1, refcheck=False)
+            count += _kmers.code_kmers(
+                self._family.text.view, origin, start, stop, self._k, self._position_bits,
+                self._key_bits, share, self._shares, words[count:],
+            )  # fmt: skip
+        words[:count].sort()
+        return words[:count]
+
+    def _match(self, keys: Words, words: Words) -> tuple[Ints, Ints]:
+        """For each word with one of the keys: the key's number, and the word's position."""
+        bits = self._position_bits
+        if _LOPSIDED * len(words) < len(keys):
+            found = np.minimum(keys.searchsorted(words >> bits), len(keys) - 1)
+            held = keys[found] == words >> bits
+            return found[held], (words[held] & (1 << bits) - 1).astype(np.int64)
+        key_bounds = np.append(keys.searchsorted(self._intervals), len(keys))
+        word_bounds = np.append(words.searchsorted(self._intervals << bits), len(words))
+        found, positions = np.empty(len(words) + 1, np.int64), np.empty(len(words) + 1, np.int64)
+        count = _kmers.ladder(keys, key_bounds, words, word_bounds, bits, found, positions)
+        return found[:count], positions[:count]
+
+    def shared_keys(self, share: int, quorum: int, workers: Workers, advance: Advance) -> Words:
+        """The smallest members go first, and the search stops when nothing is left."""
+        order = self._sizes.argsort(kind="stable").tolist()
+
+        def members() -> Iterator[Words]:
+            room = self._kept_words
+            sorted_words = workers.map(lambda member: self._sorted_words(member, share), order)
+            for member, words in zip(order, sorted_words, strict=True):
+                if (room := room - len(words)) >= 0:
+                    self._kept[member] = words
+                advance(int(self._sizes[member]) // self._shares)
+                yield words
+
+        self._kept.clear()
+        remaining = members()
+        # A key that none of these members holds can no longer reach the quorum.
+        keys, counts = self._union(islice(remaining, len(order) - quorum + 1))
+        work = 0
+        for left in range(quorum - 2, -1, -1):
+            if not len(keys):
+                break
+            words = next(remaining)
+            counts[self._match(keys, words)[0]] += 1
+            work += len(words)
+            if _LOPSIDED * work >= len(keys) or not left:
+                possible = counts >= quorum - left
+                keys, counts, work = keys[possible], counts[possible], 0
+        return keys
+
+    def _union(self, members: Iterator[Words]) -> tuple[Words, Ints]:
+        """Keys with their counts. Merging only when as much waits as is merged keeps it linear."""
+        bits, mask = self._position_bits, np.uint64((1 << self._position_bits) - 1)
+
+        def merged(parts: list[Words]) -> Words:
+            if len(parts) == 1:
+                return parts[0]
+            words = np.concatenate(parts)
+            parts.clear()
+            words.sort()
+            firsts = np.flatnonzero(run_starts(words >> bits))
+            counts: Words = np.add.reduceat(words & mask, firsts)
+            return words[firsts] & ~mask | counts
+
+        parts: list[Words] = []
+        waiting = 0
+        for words in members:
+            ones = words & ~mask | np.uint64(1)  # the count takes the position's place
+            parts.append(ones[run_starts(ones)])
+            waiting += len(parts[-1])
+            if waiting >= 2 * len(parts[0]):
+                parts = [merged(parts)]
+                waiting = len(parts[0])
+        words = merged(parts)
+        return words >> np.uint64(bits), (words & mask).view(np.int64)
+
+    def occurrences(self, share: int, keys: Words, workers: Workers) -> Iterator[tuple[Ints, Ints]]:
+        """For each member, the positions that hold one of the keys, ascending, and which key."""
+        bits = len(keys).bit_length()
+
+        def locate(member: int) -> tuple[Ints, Ints]:
+            found, positions = self._match(keys, self._sorted_words(member, share))
+            if bits + self._position_bits > 63:
+                order = positions.argsort()
+                return positions[order] + self._family.bounds[member], found[order]
+            positions <<= bits
+            positions |= found
+            positions.sort()
+            return (positions >> bits) + self._family.bounds[member], positions & (1 << bits) - 1
+
+        return workers.map(locate, range(len(self._sizes)))
