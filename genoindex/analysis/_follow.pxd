@@ -13,13 +13,14 @@ cdef struct Reach:
 cdef struct Scoring:
     int error  # what an error costs, where each letter of the text earns 2
     int drop   # how far below its best the score may fall before the walk ends
+    int lag    # how far behind the leader a diagonal may fall before it is given up
 
 
 cdef class Follower:
     cdef const uint8_t[::1] array
     cdef const uint8_t* text
     cdef int64_t low, high
-    cdef Buffer unit, spare, waves, votes
+    cdef Buffer unit, padded, spare, waves, votes
     cdef int64_t anchor, phase  # text[anchor] stands against unit[phase]
     cdef int64_t last_diagonal
 

@@ -23,9 +23,9 @@ def code_kmers(TextView view, int64_t origin, int64_t start, int64_t end, int64_
     cdef bint exact = 2 * k <= key_bits
     cdef uint64_t radix = 4 if k <= 32 else 0x9FB21C651E98DF25ULL, weight = 1
     cdef uint64_t code, key, entering = 0, leaving = 0
-    cdef int64_t count = 0, at, step, stop, span
+    cdef int64_t count = 0, at, step, stop, span, _
     with nogil:
-        for step in range(k - 1):
+        for _ in range(k - 1):
             weight *= radix
         while start < end:
             span = span_at(text, start)

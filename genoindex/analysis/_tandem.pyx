@@ -54,7 +54,7 @@ cdef class TandemFinder(Follower):
     cdef double min_copies
 
     def __init__(self, text, int64_t max_period, int64_t min_score, double min_copies, tiers):
-        super().__init__(text)
+        super().__init__(text, max_period)
         self.max_period, self.min_score, self.min_copies = max_period, min_score, min_copies
         self.arrays, self.units, self.tables = Buffer(), Buffer(), []
         self.ring = (1 << int(max_period).bit_length()) - 1
@@ -144,19 +144,20 @@ cdef class TandemFinder(Follower):
     cdef int examine(self, int64_t at, int64_t distance) except -1 nogil:
         # A copy differs from another copy twice as much as from the consensus, so errors are
         # cheap until there is one.
-        cdef Scoring lenient = Scoring(5, 16 + min(distance // 4, 40))
+        cdef Scoring lenient = Scoring(7, 20 + min(distance // 8, 30), 12)
         cdef const uint8_t* copy = self.text + at - distance
-        cdef int64_t reach = 4 * distance + 400
+        cdef int64_t reach = 2 * distance + 60
         cdef Reach ahead = self.follow(copy, distance, 0, at, 1, min(reach, self.high - at),
                                        lenient, False)
         cdef Reach back = self.follow(copy, distance, 0, at - distance, -1,
                                       min(reach, at - distance - self.low), lenient, False)
         cdef int64_t repeated = ahead.letters + back.letters
-        self.evidence[distance].tried_until = at + min(ahead.letters, distance + 16)
-        if repeated < 0.6 * distance or 2 * (repeated + distance) < self.min_score - 6:
+        self.evidence[distance].tried_until = at + ahead.letters
+        cdef int64_t promise = 2 * (repeated + distance) - 5 * (ahead.errors + back.errors)
+        if repeated < 0.6 * distance or (promise < self.min_score - 4 and repeated < reach // 2):
             return 0
         self.take_unit(at, distance)
-        self.settle(3 * reach, lenient)
+        self.settle(8 * distance + 100, lenient)
         self.shorten_unit()
         if self.unit.size <= self.max_period:
             self.evidence[distance].tried_until = max(self.evidence[distance].tried_until,
@@ -173,18 +174,28 @@ cdef class TandemFinder(Follower):
 
     cdef int64_t report(self) except -1 nogil:
         """Follow the unit from the anchor by the real scores. Returns the array's end, or 0."""
-        cdef int64_t size = self.unit.size
-        cdef Scoring strict = Scoring(9, 45 + min(size, 90))
-        cdef Reach back = self.follow(self.unit.data, size, self.phase, self.anchor, -1,
-                                      self.anchor - self.low, strict, False)
-        cdef int64_t start = self.anchor - back.letters
-        self.rotate(self.phase - back.covered)
-        cdef Reach ahead = self.follow(self.unit.data, size, 0, start, 1, self.high - start,
-                                       strict, False)
-        if ahead.score < self.min_score or ahead.covered < self.min_copies * size:
+        cdef int64_t size = self.unit.size, start = 0, score = 0
+        cdef Reach back, ahead
+        cdef Scoring scoring
+        cdef int error
+        # With about two copies, the best score may stop short of them; then pay to go further.
+        for error in range(9, 5, -3):
+            scoring = Scoring(error, 45 + min(size, 90) if error == 9 else 20, 20)
+            back = self.follow(self.unit.data, size, self.phase, self.anchor, -1,
+                               self.anchor - self.low, scoring, False)
+            start = self.anchor - back.letters
+            self.rotate(self.phase - back.covered)
+            ahead = self.follow(self.unit.data, size, 0, start, 1, self.high - start, scoring,
+                                False)
+            score = ahead.score - (9 - error) * ahead.errors
+            if score < self.min_score or ahead.covered >= self.min_copies * size:
+                break
+        if score < self.min_score or ahead.covered < self.min_copies * size:
             return 0
-        cdef Array array = Array(start, start + ahead.letters, ahead.score, ahead.errors,
-                                 ahead.covered, size)
+        if ahead.errors and 4 * ahead.errors > ahead.letters - size - 4:  # chance does as well
+            return 0
+        cdef Array array = Array(start, start + ahead.letters, score, ahead.errors, ahead.covered,
+                                 size)
         (<Array*>extend(self.arrays, sizeof(Array)))[0] = array
         memcpy(extend(self.units, size), self.unit.data, size)
         cdef int i, oldest = 0

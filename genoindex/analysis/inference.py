@@ -40,8 +40,9 @@ def infer_unit(text: Bytes, gaps: bool) -> Bytes | None:
     if not costs:
         return None
     # A longer unit must be clearly better, since it can also fit the noise.
-    least = min(costs)[0]
-    unit = bytes_of(min((size, unit) for cost, size, unit in costs if cost <= 1.05 * least)[1])
+    least, size, best = min(costs)
+    rivals = [entry[1:] for entry in costs if entry[0] <= 1.05 * least and entry[1] < 0.75 * size]
+    unit = bytes_of(min(rivals)[1] if rivals else best)
     head = text if table is None else text[: max(_VOTERS, 3 * len(unit))]
     return np.roll(unit, -best_phase(head, unit, table)[1])
 
@@ -68,7 +69,7 @@ def _candidates(sample: Bytes) -> Iterator[Bytes]:
     periods = {*range(1, min(longest, _ALWAYS_TRIED) + 1)}
     for word in (3, 6, 11):
         periods.update(_common_distances(sample, word, min(longest, 4**word)))
-    follower = Follower(sample)
+    follower = Follower(sample, longest)
     for period in sorted(periods):
         # Start from the copy that best matches the next.
         agreed = np.cumsum(np.append(0, sample[period:] == sample[:-period]))

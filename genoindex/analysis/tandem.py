@@ -20,7 +20,7 @@ from genoindex.sequence.strings import Strings
 # Word length, the longest distance it serves, matching bases that nominate a distance, and the
 # 64ths of a base forgotten for each base passed. Longer distances need longer words, or chance
 # would nominate them all.
-_TIERS = ((4, 48, 10, 12), (6, 600, 13, 5), (8, 10_000, 20, 2), (10, limits.REPEAT_PERIOD, 30, 1))
+_TIERS = ((4, 48, 9, 12), (6, 600, 13, 4), (8, 10_000, 20, 2), (10, limits.REPEAT_PERIOD, 30, 1))
 # A score is 2 for each letter of the text less these, which makes a match 2 and any error -7.
 _SCORE_COSTS = CostTable.uniform(mismatch=9, insertion=9, deletion=7)
 _RESCORED_CELLS = 1 << 17
@@ -79,18 +79,21 @@ def regrow(text: Bytes, array: TandemArray, criteria: Criteria) -> TandemArray:
 
 
 def _rescored(text: Bytes, finder: TandemFinder) -> list[TandemArray]:
-    """The finder's figures are those of a real alignment. The period kernel makes them the best."""
-    starts, ends, scores, errors, covered, periods = ints_of(finder.arrays).reshape(-1, 6).T
-    units = Strings(bytes_of(finder.units), offsets_of(periods))
-    small = np.flatnonzero((errors > 1) & ((ends - starts) * periods <= _RESCORED_CELLS))
+    """The finder's figures are of a real alignment. The period kernel makes them the best one's."""
+    *columns, periods = ints_of(finder.arrays).reshape(-1, 6).T
+    found = Strings(bytes_of(finder.units), offsets_of(periods)).raw_list()
+    arrays = list(choose(list(map(TandemArray, *(c.tolist() for c in columns), found))))
+    starts, ends, scores, errors, covered = np.array([a[:5] for a in arrays], int).reshape(-1, 5).T
+    units = Strings.of([array.unit for array in arrays])
+    small = np.flatnonzero((errors > 1) & ((ends - starts) * units.lengths <= _RESCORED_CELLS))
     jobs = np.column_stack([starts, ends, units.offsets[:-1], units.offsets[1:]])[small]
     costs, letters = np.empty(len(small)), np.empty(len(small), np.int64)
     Wraparound(_SCORE_COSTS.costs).measure(text, jobs, units.content, costs, letters)
     scores[small] = 2 * (ends - starts)[small] - costs
     Wraparound(CostTable.uniform().costs).measure(text, jobs, units.content, costs, letters)
     errors[small], covered[small] = costs, letters
-    columns = (column.tolist() for column in (starts, ends, scores, errors, covered))
-    return list(map(TandemArray, *columns, units.raw_list()))
+    figures = (column.tolist() for column in (starts, ends, scores, errors, covered))
+    return list(map(TandemArray, *figures, units.raw_list()))
 
 
 def choose(arrays: list[TandemArray]) -> Iterator[TandemArray]:

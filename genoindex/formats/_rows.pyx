@@ -3,11 +3,14 @@
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from genoindex._native cimport Buffer, extend, reserve
+from genoindex._native cimport Buffer, bit_length, extend, reserve
 
 cdef uint8_t[100][2] DIGIT_PAIRS
 for pair in range(100):
     DIGIT_PAIRS[pair][0], DIGIT_PAIRS[pair][1] = 48 + pair // 10, 48 + pair % 10
+cdef uint64_t[20] POWERS_OF_TEN
+for power in range(20):
+    POWERS_OF_TEN[power] = int("1" + "0" * power)
 
 
 # Some fixed text, then a number; or, if there are `offsets`, the string with that number.
@@ -20,22 +23,25 @@ cdef struct Field:
 
 
 cdef inline uint8_t* put_number(uint8_t* output, uint64_t value) noexcept nogil:
-    cdef uint8_t[48] digits
-    cdef int at = 24
-    while value >= 100:
+    cdef int digits = (bit_length(value | 1) * 1233) >> 12  # 1233 / 4096 is log10(2)
+    cdef uint8_t* end = output + digits + ((value | 1) >= POWERS_OF_TEN[digits])
+    cdef uint8_t* at = end
+    while value >= 10:
         at -= 2
-        memcpy(digits + at, DIGIT_PAIRS[value % 100], 2)
+        memcpy(at, DIGIT_PAIRS[value % 100], 2)
         value //= 100
-    memcpy(digits + at - 2, DIGIT_PAIRS[value], 2)
-    at -= 1 + (value >= 10)
-    memcpy(output, digits + at, 24)
-    return output + 24 - at
+    if at != output:
+        output[0] = 48 + value
+    return end
 
 
 cdef inline uint8_t* put_text(uint8_t* output, const uint8_t* text, int64_t size,
                               bint json) noexcept nogil:
     cdef const char* hexadecimal = b"0123456789abcdef"
     cdef int64_t i
+    if size == 1 and text[0] > 34 and text[0] != 92:
+        output[0] = text[0]
+        return output + 1
     if not json:
         for i in range(size):  # a tab or a line break in a name would shift the columns
             output[i] = 32 if 9 <= text[i] <= 13 else text[i]
@@ -63,7 +69,7 @@ def format_rows(list columns, bytes ending, int64_t rows, bint json):
     cdef bytes before
     for before, values, strings in columns:
         numbers = values
-        if numbers.shape[0] != rows or len(before) > 32:
+        if numbers.shape[0] != rows or len(before) > 32 or len(ending) > 8:
             raise ValueError("a column does not fit the rows")
         field = <Field*>extend(layout, sizeof(Field))
         memcpy(field.before, <const char*>before, len(before))
@@ -71,25 +77,33 @@ def format_rows(list columns, bytes ending, int64_t rows, bint json):
         if strings is not None:
             content, numbers = strings.content, strings.offsets
             field.content, field.offsets = &content[0], &numbers[0]
-    cdef const char* tail = ending
+    cdef bytes padded = ending.ljust(8)
+    cdef const char* tail = padded
+    cdef const int64_t* own
     cdef int64_t row, column, value, size, tail_size = len(ending), count = len(columns)
+    cdef const Field* fields = <const Field*>layout.data
     cdef uint8_t* at
     with nogil:
-        reserve(output, rows * count * 7)
+        size = rows * tail_size + 64
+        for column in range(count):
+            size += rows * (fields[column].before_size + (0 if fields[column].offsets else 20))
+            for row in range(rows if fields[column].offsets else 0):
+                value = fields[column].values[row]
+                size += (fields[column].offsets[value + 1] - fields[column].offsets[value]) * (
+                    6 if json else 1)
+        at = reserve(output, size)
         for row in range(rows):
             for column in range(count):
-                field = <Field*>layout.data + column
-                value = field.values[row]
-                size = field.offsets[value + 1] - field.offsets[value] if field.offsets else 0
-                at = reserve(output, 64 + (6 * size if json else size))
-                memcpy(at, field.before, 32)
-                at += field.before_size
-                if field.offsets:
-                    at = put_text(at, field.content + field.offsets[value], size, json)
+                own = fields[column].offsets
+                value = fields[column].values[row]
+                memcpy(at, fields[column].before, 32)
+                at += fields[column].before_size
+                if own:
+                    at = put_text(at, fields[column].content + own[value],
+                                  own[value + 1] - own[value], json)
                 else:
                     at = put_number(at, value)
-                output.size = at - output.data
-            at = extend(output, tail_size)
-            for column in range(tail_size):
-                at[column] = tail[column]
+            memcpy(at, tail, 8)
+            at += tail_size
+        output.size = at - output.data
     return output

@@ -11,7 +11,7 @@ import json
 import mmap
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 PART_SHIFT = 23
 WHOLE_SHIFT = 30  # for tables that are used as one array
 _LEAD = 48  # a value starts 16 bytes into a page; this puts its content on a cache line
+_LARGEST_IN_HUGE_PAGES = 1 << 30
 _CHECK_STEP = 1 << 26
 
 Extent = tuple[int, int, int]  # offset, size and checksum of a value's content
@@ -196,6 +197,10 @@ class Container:
         if not self._reads_ahead:
             self._map.madvise(mmap.MADV_NORMAL)
             self._reads_ahead = True
+            # Random reads are quicker in large pages, but each miss then reads megabytes.
+            if len(self._map) <= _LARGEST_IN_HUGE_PAGES:
+                with suppress(AttributeError, OSError):
+                    self._map.madvise(mmap.MADV_HUGEPAGE)
 
     def _prefetch(self, extent: Extent) -> None:
         start = extent[0] - extent[0] % mmap.PAGESIZE

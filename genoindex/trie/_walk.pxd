@@ -110,12 +110,10 @@ cdef inline int children(const Cursor* cursor) noexcept nogil:
     return (cursor.page[cursor.node >> 5] >> (2 * (cursor.node & 31))) & 3
 
 
-cdef inline void step_down(Cursor* cursor, int bit) noexcept nogil:
+cdef inline int child_of(const Cursor* cursor, int node, int bit) noexcept nogil:
     """In level order the k-th set bit of a page stands for its k-th node after the roots."""
-    cdef int word = cursor.node >> 5
-    cursor.node = cursor.roots + cursor.ranks[word] + popcount(
-        cursor.page[word] & low_bits(2 * (cursor.node & 31) + bit))
-    cursor.depth += 1
+    return cursor.roots + cursor.ranks[node >> 5] + popcount(
+        cursor.page[node >> 5] & low_bits(2 * (node & 31) + bit))
 
 
 cdef inline uint64_t edge_out(const Cursor* cursor) noexcept nogil:
@@ -124,7 +122,8 @@ cdef inline uint64_t edge_out(const Cursor* cursor) noexcept nogil:
 
 cdef inline bint to_child(Trie* trie, Cursor* cursor, int bit) noexcept nogil:
     """The child must exist. False only in a damaged trie."""
-    step_down(cursor, bit)
+    cursor.node = child_of(cursor, cursor.node, bit)
+    cursor.depth += 1
     if cursor.node >= cursor.nodes:
         return enter(trie, cursor, cursor.layer + 1, edge_out(cursor))
     if cursor.depth > 64:

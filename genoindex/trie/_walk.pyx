@@ -1,6 +1,6 @@
 """Walks the trie's pages. Every number read from a table is checked before it is followed."""
 
-from genoindex._native cimport LOW_BITS, Table, prefetch
+from genoindex._native cimport LOW_BITS, Table, bit_length, prefetch, trailing_zeros
 from genoindex.sequence._text cimport first_bases, room_at, word_at
 
 cdef enum Outcome:
@@ -11,28 +11,39 @@ cdef enum Outcome:
 
 
 cdef inline Outcome walk_page(Cursor* cursor, uint64_t key, int bits) noexcept nogil:
-    cdef int bit, node
-    while cursor.node < cursor.nodes:
-        node = children(cursor)
-        if cursor.depth >= bits:
-            return AT_END
-        if node == 0:
-            return AT_LEAF
-        bit = (key << cursor.depth) >> 63
-        if not (node >> bit) & 1:
-            return ABSENT
-        step_down(cursor, bit)
-    return LEFT_PAGE
+    """From one of the page's roots."""
+    cdef const uint64_t* page = cursor.page
+    cdef int node = cursor.node, depth = cursor.depth, roots = cursor.roots, word = 0, bit, pair
+    cdef Outcome outcome = LEFT_PAGE
+    # While all nodes have both children, each level is twice the last, and needs no counting.
+    while word < 7 and page[word] == ~(<uint64_t>0):
+        word += 1
+    cdef int reach = roots + 32 * word + (trailing_zeros(~page[word] | <uint64_t>1 << 63) >> 1)
+    cdef int levels = bit_length(reach) - bit_length(roots)
+    levels = min(levels - (roots << levels > reach), bits - depth)
+    if levels > 0:
+        node = ((roots + node) << levels) - roots + <int>((key << depth) >> (64 - levels))
+        depth += levels
+    while node < cursor.nodes:
+        pair = (page[node >> 5] >> (2 * (node & 31))) & 3
+        bit = (key << (depth & 63)) >> 63
+        if (depth >= bits) | (not (pair >> bit) & 1):
+            outcome = AT_END if depth >= bits else ABSENT if pair else AT_LEAF
+            break
+        node = child_of(cursor, node, bit)
+        depth += 1
+    cursor.node, cursor.depth = node, depth
+    return outcome
 
 
 cdef inline uint64_t terminal_bit(const Trie* trie, const Cursor* cursor) noexcept nogil:
     """Where a leaf's row starts. A page's rows are in the order of its leaves."""
-    cdef uint64_t word, inner = 0
-    cdef int at
-    for at in range(cursor.node >> 5):
-        inner += popcount((cursor.page[at] | cursor.page[at] >> 1) & LOW_BITS)
-    word = cursor.page[cursor.node >> 5] & low_bits(2 * (cursor.node & 31))
-    inner += popcount((word | word >> 1) & LOW_BITS)
+    cdef uint64_t word, inner = 0, mask
+    cdef int at, own = cursor.node >> 5
+    for at in range(8):  # all eight, since a loop's uncertain end costs more than the rest
+        mask = -<uint64_t>(at < own) | (-<uint64_t>(at == own) & low_bits(2 * (cursor.node & 31)))
+        word = cursor.page[at]
+        inner += popcount((word | word >> 1) & mask & LOW_BITS)
     return 8 * (trie.layers[cursor.layer].terminal_offset + cursor.info[2]) + (
         cursor.node - inner) * (((cursor.info[1] >> 40) & 63) + ((cursor.info[1] >> 52) & 63))
 
@@ -119,7 +130,8 @@ cdef struct Search:
 
 
 cdef void search_buckets(const Trie* trie, Search* searches, int count) noexcept nogil:
-    cdef Search* search
+    cdef Search search
+    cdef int64_t first, last, lower, upper
     cdef Lookup* lookup
     cdef int i, order, remaining = count
     while remaining:
@@ -128,29 +140,23 @@ cdef void search_buckets(const Trie* trie, Search* searches, int count) noexcept
             searches[i].position = position_at(trie, searches[i].probe)
             prefetch(byte_at(&trie.text.bases, searches[i].position >> 2))
         for i in range(count):
-            search = &searches[i]
+            search = searches[i]
             lookup = search.lookup
             order = compare(trie.text, search.position, lookup)
-            lookup.first = max(lookup.first, (search.probe + 1) * (order < 0))
+            # Sums of flags instead of branches, which could not be predicted.
+            first = max(lookup.first, (search.probe + 1) * (order < 0))
+            last = lookup.last + (search.probe - lookup.last) * (order > 0)
             search.last_floor = max(search.last_floor, (search.probe + 1) * (order <= 0))
-            if order >= 0:
-                search.first_limit = min(search.first_limit, search.probe)
-            if order > 0:
-                lookup.last = search.probe
+            search.first_limit = min(search.first_limit, search.probe + (<int64_t>(order < 0) << 60))
+            lookup.first, lookup.last = first, max(first, last)
             # Most keys occur once, so after a match its neighbours are the best guesses.
-            if lookup.first < search.first_limit:
-                search.probe = (lookup.first + search.first_limit) >> 1
-                if search.last_floor == search.first_limit + 1:
-                    search.probe = search.first_limit - 1
-            elif search.last_floor < lookup.last:
-                search.probe = (search.last_floor + lookup.last) >> 1
-                if search.last_floor == lookup.first + 1:
-                    search.probe = search.last_floor
-            else:
-                lookup.last = max(lookup.first, lookup.last)
-                continue
-            searches[remaining] = search[0]
-            remaining += 1
+            lower = (first + search.first_limit) >> 1
+            lower += (search.first_limit - 1 - lower) * (search.last_floor == search.first_limit + 1)
+            upper = (search.last_floor + last) >> 1
+            upper += (search.last_floor - upper) * (search.last_floor == first + 1)
+            search.probe = upper + (lower - upper) * (first < search.first_limit)
+            searches[remaining] = search
+            remaining += (first < search.first_limit) | (search.last_floor < last)
 
 
 cdef void find_ranges(Trie* trie, Lookup* lookups, int count) noexcept nogil:
