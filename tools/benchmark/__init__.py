@@ -1,0 +1,1 @@
+"""Runs genoindex beside its peers on real genomes. Start it with `python tools/benchmark`."""

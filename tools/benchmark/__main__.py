@@ -1,0 +1,36 @@
+"""Runs genoindex beside its peers, checks that the answers are equal, and prints a table.
+
+python tools/benchmark                 every section but scale
+python tools/benchmark exact scale     only these
+"""
+
+import argparse
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+sys.path[0] = str(Path(__file__).parent.parent)
+
+from benchmark import data  # noqa: E402
+from benchmark.harness import Bench  # noqa: E402
+
+SECTIONS = ["exact", "scans", "maintenance", "approximate", "repeats", "common", "cluster", "scale"]
+
+parser = argparse.ArgumentParser(
+    "benchmark", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+)
+parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+parser.add_argument("--plots", type=Path, metavar="FOLDER", help="write the scan plot here")
+parser.add_argument("--work", metavar="FOLDER", help="where temporary files go")
+
+if __name__ == "__main__":
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(unknown)}")
+    data.install_peers()
+    with tempfile.TemporaryDirectory(dir=options.work) as folder:
+        bench = Bench(Path(folder), options.plots)
+        for section in options.sections or SECTIONS[:-1]:
+            bench.heading(section)
+            import_module(f"benchmark.{section}").run(bench)
