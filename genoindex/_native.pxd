@@ -5,6 +5,7 @@ cdef extern from "intrinsics.h" nogil:
     bint has_avx2
     const uint64_t LOW_BITS
     void prefetch(const void* address)
+    void stream(const void* address)
     int leading_zeros(uint64_t word)
     int trailing_zeros(uint64_t word)
     int popcount(uint64_t word)

@@ -13,6 +13,7 @@
 
 #define LOW_BITS 0x5555555555555555ULL /* of each pair */
 #define prefetch(address) __builtin_prefetch(address)
+#define stream(address) __builtin_prefetch(address, 0, 2) /* to L2, which takes more at once */
 #define leading_zeros(word) __builtin_clzll(word)
 #define trailing_zeros(word) __builtin_ctzll(word)
 #define swap_bytes(word) __builtin_bswap64(word)
@@ -30,6 +31,8 @@ static inline void store_word(uint8_t *bytes, uint64_t word) { memcpy(bytes, &wo
 #ifdef __x86_64__
 #include <immintrin.h>
 #define AVX2 __attribute__((target("avx2"), unused)) static
+/* Compiles a function, and all that it calls, once more for processors with AVX2. */
+#define MODERN __attribute__((target("avx2,bmi,bmi2,popcnt"), flatten)) static
 #define LOAD(bytes) _mm256_loadu_si256((const __m256i *)(bytes))
 #define LOOKUP(bytes) _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)(bytes)))
 
@@ -37,6 +40,7 @@ __attribute__((constructor)) static void ask_processor(void) {
     const char *portable = getenv("GENOINDEX_PORTABLE");
     __builtin_cpu_init();
     has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt") &&
+               __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
                !(portable && *portable == '1');
 }
 
@@ -83,7 +87,7 @@ AVX2 int64_t probe_avx2(const uint8_t *text, int64_t at, int64_t end, const int6
     for (; at + 32 <= end; at += 32) {
         __m256i alive = _mm256_and_si256(PROBE(0), PROBE(1));
         if (probes > 2) alive = _mm256_and_si256(alive, PROBE(2));
-        prefetch(text + at + 2048); /* the hardware stops at each page's end */
+        stream(text + at + 4096); /* the hardware stops at each page's end */
         if (!_mm256_testz_si256(alive, alive)) {
             _mm256_storeu_si256((__m256i *)copies, alive);
             break;
@@ -92,6 +96,7 @@ AVX2 int64_t probe_avx2(const uint8_t *text, int64_t at, int64_t end, const int6
     return at;
 }
 #else
+#define MODERN static
 #define popcount(word) __builtin_popcountll(word)
 #define encode_avx2(letters, size, codes) 0
 #define probe_avx2(text, at, end, offsets, nibbles, probes, copies) 0

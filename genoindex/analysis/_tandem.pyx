@@ -192,7 +192,7 @@ cdef class TandemFinder(Follower):
                 break
         if score < self.min_score or ahead.covered < self.min_copies * size:
             return 0
-        if ahead.errors and 4 * ahead.errors > ahead.letters - size - 4:  # chance does as well
+        if ahead.errors and 4 * ahead.errors > ahead.letters - size - 6:  # chance does as well
             return 0
         cdef Array array = Array(start, start + ahead.letters, score, ahead.errors, ahead.covered,
                                  size)

@@ -20,7 +20,7 @@ from genoindex.sequence.strings import Strings
 # Word length, the longest distance it serves, matching bases that nominate a distance, and the
 # 64ths of a base forgotten for each base passed. Longer distances need longer words, or chance
 # would nominate them all.
-_TIERS = ((4, 48, 9, 12), (6, 600, 13, 4), (8, 10_000, 20, 2), (10, limits.REPEAT_PERIOD, 30, 1))
+_TIERS = ((4, 48, 10, 12), (6, 600, 13, 5), (8, 10_000, 20, 2), (10, limits.REPEAT_PERIOD, 30, 1))
 # A score is 2 for each letter of the text less these, which makes a match 2 and any error -7.
 _SCORE_COSTS = CostTable.uniform(mismatch=9, insertion=9, deletion=7)
 _RESCORED_CELLS = 1 << 17

@@ -13,7 +13,7 @@ from genoindex.cluster.session import open_on_worker, require_index, run_in_orde
 from genoindex.parallel import Workers
 from genoindex.query.explain import say
 from genoindex.query.options import Query
-from genoindex.query.plan import ROW, Found, merge_segments
+from genoindex.query.plan import Found, join_rows, merge_segments
 from genoindex.query.search import Limit, Searcher, run_tasks, search
 from genoindex.sequence.patterns import PatternBatch
 from genoindex.storage.manifest import SegmentEntry
@@ -33,7 +33,7 @@ def search_segment(
     genome = Genome([open_on_worker(folder, entry)])
     # One hit more than asked for tells the client that the pattern was cut.
     limit = Limit(None if query.max_hits is None else query.max_hits + 1)
-    counts, parts = np.zeros(len(batch), np.int64), [np.empty(0, ROW)]
+    counts, parts = np.zeros(len(batch), np.int64), []
     with Workers(query.threads or 1) as workers:
         for found in limit.apply(run_tasks(genome, query, [batch], workers, counting, limit)):
             counts[found.offset + found.first :][: len(found.counts)] += found.counts
@@ -41,7 +41,7 @@ def search_segment(
             parts[-1]["pattern"] += found.offset
             if (most := most - len(found.rows)) < 0:
                 return None
-    return counts, np.concatenate(parts)
+    return counts, join_rows(parts)
 
 
 def _results(

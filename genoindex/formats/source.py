@@ -13,7 +13,7 @@ from typing import IO, Any, Literal
 
 from genoindex.errors import InputError, os_errors
 
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 21
 _HEAD_BYTES = 1024
 _COMPRESSIONS: dict[bytes, Literal["gz", "bz2", "xz", "zst"]] = {
     b"\x1f\x8b": "gz",

@@ -3,7 +3,7 @@
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.stdint cimport int64_t, uint8_t
 
-from genoindex.sequence._text cimport first_bases, room_at, strand_word, word_at
+from genoindex.sequence._text cimport occurs_at, strand_word
 from genoindex.trie._walk cimport Lookup, Trie, TrieView, find_ranges, position_at
 
 cdef enum:
@@ -13,16 +13,6 @@ cdef enum:
 cdef uint8_t[256] CODES
 for letter, code in zip(b"ACGTUacgtu", (1, 2, 4, 8, 8) * 2):
     CODES[letter] = code
-
-
-cdef inline bint occurs_at(const Trie* trie, int64_t start, const uint8_t* codes, int64_t length,
-                           int strand) noexcept:
-    cdef int64_t at
-    for at in range(0, length, 32):
-        if (word_at(trie.text, start + at) & first_bases(length - at)
-                != strand_word(codes, length, strand, at)):
-            return False
-    return room_at(trie.text, start) >= length
 
 
 def quick_count(tuple views, str pattern, int strands):
@@ -58,7 +48,7 @@ def quick_count(tuple views, str pattern, int strands):
                     return -1
                 for rank in range(lookups[i].first, lookups[i].last):
                     at = position_at(trie, rank) - phase
-                    total += occurs_at(trie, at, codes, length, first + i)
+                    total += occurs_at(trie.text, at, codes, length, first + i)
         if trie.damaged:
             return -1
     return total

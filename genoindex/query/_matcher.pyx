@@ -7,7 +7,7 @@ A subclass gives `prepare` (set up one strand of one pattern), `check` (verify c
 from libc.string cimport memcpy
 
 from genoindex._native cimport byte_at, extend, prefetch, push, reserve
-from genoindex.query._seeds cimport Seed, Seeds
+from genoindex.query._seeds cimport CONFIRMED, Seed, Seeds
 from genoindex.sequence._text cimport span_at, strand_code
 from genoindex.trie._walk cimport Trie, position_address, position_at
 
@@ -50,18 +50,25 @@ cdef class Matcher:
                 for strand in range(2):
                     marks[strand] = self.rows.size
                     self.choose(pattern, strand)
-                    self.proven = self.length <= 32 and trie.sample == 1
+                    self.proven = True
                     while at < seeds.bounds[pattern, 1] and all_seeds[at].strand == strand:
-                        if at + 16 < total:
-                            prefetch(position_address(trie, all_seeds[at + 16].first))
-                            seed = &all_seeds[at + 8]
+                        seed = &all_seeds[at + 16]
+                        if at + 16 < total and is_ranked(seed):
+                            prefetch(position_address(trie, seed.first))
+                        seed = &all_seeds[at + 8]
+                        if at + 8 < total and is_ranked(seed):
                             start = position_at(trie, seed.first) - seed.offset
                             prefetch(byte_at(&self.text.bases, start >> 2))
                         seed = &all_seeds[at]
+                        at += 1
+                        if seed.offset == CONFIRMED:
+                            push(self.places, seed.first)
+                            continue
+                        self.proven &= seed.first == seed.last or (
+                            self.length <= 32 and trie.sample == 1)
                         for rank in range(seed.first, seed.last, 4096):
                             starts = <int64_t*>reserve(self.places, 8 * 4096)
                             self.places.size += 8 * gather(trie, seed, rank, low, high, starts)
-                        at += 1
                     if fringed[pattern] and (self.strands >> strand) & 1:
                         self.add_fringes()
                     count = self.places.size // 8
@@ -89,6 +96,7 @@ cdef class Matcher:
     def match_everywhere(self, int64_t pattern):
         cdef int64_t middle = 0
         cdef int strand
+        self.proven = False
         with nogil:
             for strand in range(2):
                 middle = self.rows.size
@@ -160,6 +168,10 @@ cdef class Matcher:
             right += take_right
             left += not take_right
         return 0
+
+
+cdef inline bint is_ranked(const Seed* seed) noexcept nogil:
+    return seed.first < seed.last and seed.offset != CONFIRMED
 
 
 cdef inline int64_t gather(const Trie* trie, const Seed* seed, int64_t first, int64_t low,

@@ -12,15 +12,19 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
 from genoindex._native cimport (
-    LOW_BITS, Buffer, byte_at, leading_zeros, popcount, prefetch, push, reserve, sort_words,
+    LOW_BITS, Buffer, byte_at, has_avx2, leading_zeros, popcount, prefetch, push, reserve,
+    sort_words,
 )
 from genoindex.query._matcher cimport Matcher
 from genoindex.sequence._text cimport (
-    decode, equal_bases, first_bases, room_at, strand_code, strand_word, word_at,
+    Text, decode, equal_bases, first_bases, room_at, strand_code, strand_word, word_at,
 )
 
+cdef extern from "intrinsics.h":
+    """MODERN int64_t sift_modern(const void*, int64_t*, int64_t, const uint64_t*, int64_t);"""
+
 cdef enum:
-    AHEAD = 16
+    AHEAD = 24
     PROBES = 32        # letters that a sweep tests before it checks a place in full
     PROBE_REACH = 256
     MOST_SLICED = 8    # with more mismatches, counting in slices is slower than checking
@@ -32,6 +36,24 @@ cdef inline uint64_t misses(uint64_t word, const uint64_t* allowed) noexcept nog
     cdef uint64_t even = allowed[0] ^ (word & (allowed[0] ^ allowed[1]))
     cdef uint64_t odd = allowed[2] ^ (word & (allowed[2] ^ allowed[3]))
     return ~(even ^ ((word >> 1) & (even ^ odd))) & LOW_BITS
+
+
+cdef inline int64_t sift(const void* any_text, int64_t* starts, int64_t count,
+                         const uint64_t* allowed, int64_t most) noexcept nogil:
+    """Keep the candidates whose first 32 letters are near enough. Returns how many."""
+    cdef Text text = (<const Text*>any_text)[0]  # copies, which no store can change
+    cdef uint64_t[4] first = [allowed[0], allowed[1], allowed[2], allowed[3]]
+    cdef int64_t i, start, kept = 0
+    for i in range(count):
+        prefetch(byte_at(&text.bases, starts[min(i + AHEAD, count - 1)] >> 2))
+        start = starts[kept] = starts[i]
+        kept += popcount(misses(word_at(&text, start), first)) <= most
+    return kept
+
+
+cdef int64_t sift_modern "sift_modern"(const void* text, int64_t* starts, int64_t count,
+                                       const uint64_t* allowed, int64_t most) noexcept nogil:
+    return sift(text, starts, count, allowed, most)
 
 
 cdef class MismatchMatcher(Matcher):
@@ -50,7 +72,7 @@ cdef class MismatchMatcher(Matcher):
         self.exact = self.plain[self.pattern] and not self.differences
         self.overlaps.size = 0
         if self.exact:
-            for at in range(count):
+            for at in range(0 if self.proven else count):
                 words[at] = strand_word(self.letters, self.length, self.strand, 32 * at)
             words[count] = 0
             return 0
@@ -78,23 +100,20 @@ cdef class MismatchMatcher(Matcher):
     cdef int check(self, int64_t* starts, int64_t count) except -1 nogil:
         if self.exact:
             return self.check_exact(starts, count)
-        cdef int64_t i, kept = 0, start, distance
+        cdef int64_t i, kept, start, distance
         cdef uint64_t latest = self.limit - self.length
         if self.length > self.limit:
             return 0
-        for i in range(count):
-            prefetch(byte_at(&self.text.bases, starts[min(i + AHEAD, count - 1)] >> 2))
-            start = starts[kept] = starts[i]
-            kept += (self.packed_distance(start) <= self.differences) & (<uint64_t>start <= latest)
+        kept = (sift_modern if has_avx2 else sift)(
+            self.text, starts, count, <const uint64_t*>self.words.data, self.differences)
         sort_words(<uint64_t*>starts, kept)
         for i in range(kept):
             start = starts[i]
-            if i and start == starts[i - 1]:
+            if (i and start == starts[i - 1]) or <uint64_t>start > latest:
                 continue
-            if room_at(self.text, start) >= self.length and (
-                    self.plain[self.pattern] or not self.literal):
-                distance = self.packed_distance(start)
-            else:
+            distance = self.packed_distance(start)
+            if distance <= self.differences and (room_at(self.text, start) < self.length or (
+                    self.literal and not self.plain[self.pattern])):
                 distance = self.letter_distance(start)
             if distance <= self.differences:
                 self.report(start, start + self.length, distance)
@@ -125,9 +144,9 @@ cdef class MismatchMatcher(Matcher):
 
     cdef int check_exact(self, int64_t* starts, int64_t count) except -1 nogil:
         cdef int64_t i, kept = count, start, known, left = 0, right = 0
-        cdef uint64_t head = (<uint64_t*>self.words.data)[0], mask = first_bases(self.length)
+        cdef uint64_t head, mask = first_bases(self.length)
         if not self.proven:
-            kept = 0
+            head, kept = (<uint64_t*>self.words.data)[0], 0
             for i in range(count):
                 prefetch(byte_at(&self.text.bases, starts[min(i + AHEAD, count - 1)] >> 2))
                 start = starts[kept] = starts[i]
@@ -187,20 +206,23 @@ cdef class MismatchMatcher(Matcher):
         cdef uint64_t[LANES] missed
         cdef uint64_t dead, alive
         cdef const uint64_t* shifted
-        cdef int64_t at, block, reach = min(self.length, PROBE_REACH)
+        cdef int64_t at, block, lead = 0
+        while lead + 1 < self.length and self.stored_bases(lead) == 15:
+            lead += 1
+        cdef int64_t reach = min(self.length - lead, PROBE_REACH)
         cdef int count = 0, size, base, probe, lane, level, shift
         cdef int most = min(self.differences, MOST_SLICED)
         for size in range(1, 4 if self.differences <= MOST_SLICED else 0):
             for at in range(reach):
-                if count < PROBES and popcount(self.stored_bases(at)) == size:
+                if count < PROBES and popcount(self.stored_bases(lead + at)) == size:
                     probes[count] = at
                     for base in range(4):
-                        allowed[count][base] = LOW_BITS * ((self.stored_bases(at) >> base) & 1)
+                        allowed[count][base] = LOW_BITS * (self.stored_bases(lead + at) >> base & 1)
                     count += 1
         for at in range((self.last - self.first + BLOCK - 1) // BLOCK):
             block = self.first + at * BLOCK
             for lane in range(LANES + reach // 32 + 1):
-                text[lane] = word_at(self.text, block + 32 * lane)
+                text[lane] = word_at(self.text, block + lead + 32 * lane)
             memset(over, 0, (most + 1) * LANES * 8)
             dead = 0
             for probe in range(count):

@@ -4,7 +4,12 @@ from genoindex._native cimport Buffer
 from genoindex.trie._walk cimport TrieView
 
 
-# The suffixes of ranks `first` to `last` may begin with the pattern from `offset` on.
+cdef enum:
+    CONFIRMED = -1
+
+
+# The suffixes of ranks `first` to `last` may begin with the pattern from `offset` on. If the
+# offset is CONFIRMED, `first` is instead a position where the whole pattern is known to start.
 cdef struct Seed:
     int64_t first
     int64_t last

@@ -1,11 +1,13 @@
 """Finds in the trie where patterns, or pieces of them, may occur."""
 
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memset
 
-from genoindex._native cimport Buffer, extend, trailing_zeros
-from genoindex.sequence._text cimport first_bases, strand_code, strand_word
+from genoindex._native cimport Buffer, bit_length, extend, prefetch, trailing_zeros
+from genoindex.sequence._text cimport first_bases, occurs_at, strand_code, strand_word
 from genoindex.trie._walk cimport (
-    GROUP, Cursor, Lookup, Trie, TrieView, children, enter, find_ranges, subtree_range, to_child,
+    GROUP, Cursor, Lookup, Trie, TrieView, children, enter, find_ranges, position_at,
+    subtree_range, to_child,
 )
 
 cdef enum:
@@ -14,38 +16,66 @@ cdef enum:
 
 
 cdef struct Job:
+    uint64_t key  # the window from `at` on
     const uint8_t* codes
-    int64_t length
-    int64_t at
-    int64_t pattern
     Seed* seed
+    int32_t length
+    int32_t at
+    int32_t pattern
 
 
-cdef void find_rarest_windows(Trie* trie, Job* jobs, int count,
-                              int64_t* candidates) noexcept nogil:
+cdef void sort_jobs(const Job* jobs, int64_t count, Job* ordered) noexcept nogil:
+    """Roughly by key. The trie's tables are then read front to back, which spares page misses."""
+    cdef int32_t[4097] starts
+    cdef int shift = 64 - min(12, bit_length(count | 1))
+    cdef int64_t i, bins = 1 << (64 - shift)
+    memset(starts, 0, 4 * (bins + 1))
+    for i in range(count):
+        starts[(jobs[i].key >> shift) + 1] += 1
+    for i in range(bins):
+        starts[i + 1] += starts[i]
+    for i in range(count):
+        ordered[starts[jobs[i].key >> shift]] = jobs[i]
+        starts[jobs[i].key >> shift] += 1
+
+
+cdef int look_up_windows(Trie* trie, Job* jobs, int count, int64_t* candidates) noexcept nogil:
+    """One window for each job. Those that want a rarer one stay in `jobs`; returns how many."""
     cdef Lookup[GROUP] lookups
     cdef Job* job
-    cdef int i, remaining = count
-    cdef int64_t sample = trie.sample, stride = (31 // sample + 1) * sample, spare
-    while remaining:
-        count, remaining = remaining, 0
-        for i in range(count):
-            job = &jobs[i]
-            lookups[i].key = strand_word(job.codes, job.length, job.seed.strand, job.at)
-            lookups[i].length = min(job.length - job.at, 32)
-        find_ranges(trie, lookups, count)
-        for i in range(count):
-            job = &jobs[i]
-            if lookups[i].last - lookups[i].first < job.seed.last - job.seed.first:
-                job.seed.first, job.seed.last = lookups[i].first, lookups[i].last
-                job.seed.offset = job.at
-            spare = job.length - 32 - job.at
-            if job.seed.last - job.seed.first > FEW and spare >= sample:
-                job.at += min(stride, spare - spare % sample)
-                jobs[remaining] = job[0]
-                remaining += 1
-            else:
-                candidates[job.pattern] += job.seed.last - job.seed.first
+    cdef Seed* seed
+    cdef int i, remaining = 0
+    cdef int64_t sample = trie.sample, stride = (31 // sample + 1) * sample, spare, start
+    for i in range(count):
+        lookups[i].key, lookups[i].length = jobs[i].key, min(jobs[i].length - jobs[i].at, 32)
+        prefetch(jobs[i].seed)
+        prefetch(candidates + jobs[i].pattern)
+    find_ranges(trie, lookups, count)
+    for i in range(count):
+        if lookups[i].first < lookups[i].last and jobs[i].length > 32:
+            prefetch(jobs[i].codes)
+            prefetch(jobs[i].codes + 64)
+            prefetch(jobs[i].codes + jobs[i].length - 1)
+    for i in range(count):
+        job, seed = &jobs[i], jobs[i].seed
+        if lookups[i].last - lookups[i].first < seed.last - seed.first:
+            seed.first, seed.last, seed.offset = lookups[i].first, lookups[i].last, job.at
+        spare = job.length - 32 - job.at
+        if seed.last - seed.first > FEW and spare >= sample:
+            job.at += min(stride, spare - spare % sample)
+            job.key = strand_word(job.codes, job.length, seed.strand, job.at)
+            jobs[remaining] = job[0]
+            remaining += 1
+            continue
+        if seed.last - seed.first == 1 and (job.length > 32 or sample > 1):
+            # The lookup has just read this place, so it will never be cheaper to check.
+            start = position_at(trie, seed.first) - seed.offset
+            if not occurs_at(trie.text, start, job.codes, job.length, seed.strand):
+                seed.last = seed.first
+                continue
+            seed.first, seed.last, seed.offset = start, start + 1, CONFIRMED
+        candidates[job.pattern] += seed.last - seed.first
+    return remaining
 
 
 cdef class Brancher:
@@ -164,25 +194,32 @@ cdef class Seeds:
         cdef Trie* trie = &self.view.trie
         cdef int64_t each = trie.sample * (1 + (strands == 3)), i, pattern, phase
         cdef Seed* seed = <Seed*>extend(self.seeds, patterns.shape[0] * each * sizeof(Seed))
-        cdef Job[GROUP] jobs
+        cdef int64_t count = patterns.shape[0] * each, size
+        cdef Buffer memory = Buffer()
+        cdef Job* job = <Job*>extend(memory, 2 * count * sizeof(Job))
+        cdef Job* ordered = job + count
+        cdef const uint8_t* letters
+        cdef Job[GROUP] group
         cdef int waiting = 0, strand
         with nogil:
             for i in range(patterns.shape[0]):
                 pattern = patterns[i]
+                letters, size = &codes[offsets[pattern]], offsets[pattern + 1] - offsets[pattern]
                 self.bounds[pattern, 0] = seed - <Seed*>self.seeds.data
                 self.bounds[pattern, 1] = self.bounds[pattern, 0] + each
                 for strand in range(strands == 2, 1 + (strands > 1)):
                     for phase in range(trie.sample):
                         seed[0] = Seed(0, trie.suffixes + 1, 0, strand)
-                        jobs[waiting] = Job(&codes[offsets[pattern]],
-                                            offsets[pattern + 1] - offsets[pattern],
-                                            phase, pattern, seed)
+                        job[0] = Job(strand_word(letters, size, strand, phase), letters, seed,
+                                     size, phase, pattern)
                         seed += 1
-                        waiting += 1
-                        if waiting == GROUP:
-                            find_rarest_windows(trie, jobs, waiting, &self.candidates[0])
-                            waiting = 0
-            find_rarest_windows(trie, jobs, waiting, &self.candidates[0])
+                        job += 1
+            sort_jobs(job - count, count, ordered)
+            for i in range(count):
+                group[waiting] = ordered[i]
+                waiting += 1
+                while waiting == GROUP or (waiting and i + 1 == count):
+                    waiting = look_up_windows(trie, group, waiting, &self.candidates[0])
 
     def add_pieces(self, const uint8_t[::1] codes, const int64_t[::1] offsets,
                    const int64_t[::1] patterns, int strands, const int64_t[:, ::1] piece_bounds,

@@ -65,4 +65,4 @@ class Explainer:
         reading = f"reading {'the region of ' if query.region else ''}{bases:,} bases"
         if routes.walked[number]:
             return f"{reading} is cheaper than checking {plan.candidates[number]:,} places"
-        return f"{reading} is cheaper than walking about {routes.paths[number]:,.0f} paths"
+        return f"{reading} is cheaper than walking the trie"

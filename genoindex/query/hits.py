@@ -11,7 +11,7 @@ import numpy as np
 from genoindex.arrays import Array, Ints, steps
 from genoindex.errors import UsageError
 from genoindex.extras import require
-from genoindex.query.plan import ROW, Found
+from genoindex.query.plan import Found, join_rows
 from genoindex.sequence.alphabet import CODE_LETTERS
 from genoindex.sequence.strings import Strings
 from genoindex.storage.snapshot import Genome
@@ -161,5 +161,4 @@ def all_hits(genome: Genome, results: Iterable[Found], flank: int | None) -> Hit
         if len(found.rows):
             parts.append(found.rows if found.rows.flags.writeable else found.rows.copy())
             parts[-1]["pattern"] += found.offset
-    rows = parts[0] if len(parts) == 1 else np.concatenate([np.empty(0, ROW), *parts])
-    return hits_of(genome, rows, Strings.concatenate(list(names.values())), 0, flank)
+    return hits_of(genome, join_rows(parts), Strings.concatenate(list(names.values())), 0, flank)

@@ -30,7 +30,7 @@ ROW = np.dtype(
         ("strand", "i4"),
     ]
 )
-TASK_COST = 15e6  # nanoseconds: long enough to hide Python, short enough to share out
+TASK_COST = 30e6  # nanoseconds: long enough to hide Python, short enough to share out
 WINDOW_BASES = 1 << 22  # a scan task holds at most two hits for each of these
 _MOST_PASSES = 64
 _BULK_PATHS = 2000
@@ -51,13 +51,19 @@ class Task(NamedTuple):
     pattern: int | None = None  # set if this is one of several tasks for a single pattern
 
 
+def join_rows(parts: list[Array]) -> Array:
+    """As plain words, which NumPy copies much faster than fields."""
+    if len(parts) == 1:
+        return parts[0]
+    words = [np.empty(0, np.int64), *(rows.view(np.int64) for rows in parts)]
+    return np.concatenate(words).view(ROW)
+
+
 def merge_segments(parts: list[Array]) -> Array:
     """Rows of the same patterns from successive segments, in the usual order."""
     parts = [rows for rows in parts if len(rows)]
-    if len(parts) < 2:
-        return parts[0] if parts else np.empty(0, ROW)
-    rows = np.concatenate(parts)
-    return rows[rows["pattern"].argsort(kind="stable")]
+    rows = join_rows(parts)
+    return rows.take(rows["pattern"].argsort(kind="stable")) if len(parts) > 1 else rows
 
 
 class Plan:
@@ -76,7 +82,7 @@ class Plan:
         self.by_range = routes.walked & routes.exact & (routes.lengths <= 32) & self._ranges_count()
         worthwhile = planner.worth_checking(query, self.candidates, each, routes.scan_cost)
         self.by_trie: Flags = routes.walked & (worthwhile | self.by_range)
-        self._costs: Floats = self.candidates * each
+        self._costs: Floats = np.where(routes.exact, each + planner.HIT, each) * self.candidates
 
     def _ranges_count(self) -> bool:
         """Whether the size of a trie's range is the answer itself."""

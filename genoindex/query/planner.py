@@ -10,16 +10,20 @@ import numpy as np
 from genoindex.arrays import Flags, Floats, Ints
 from genoindex.query.options import Query
 
-PATH = 300  # walking the trie to one range of suffixes
-CANDIDATE = 12  # reading the text at a place that the trie gave
-SORTED_CANDIDATE = 45  # the same when most are hits, which a scan would have given in order
+PATH = 700  # walking the trie to one range of suffixes
+CANDIDATE = 25  # reading the text at a place that the trie gave
+HIT = 90  # putting a hit in order and reporting it, by either way
+EXACT_CANDIDATE = 3  # what the trie adds to that, when its candidates are hits already
 PIECE = 150_000  # choosing a piece of a pattern
-SCAN_START = 150_000
-EXACT_BASE = 0.03
-MISMATCH_BASE = 0.3  # and half as much again for each mismatch
-EDIT_BASE = 4  # for each 64 letters
-BUILD_BASE = 60
+SCAN_START = 400_000
+EXACT_BASE = 0.06
+MISMATCH_BASE = 0.5  # and half as much again for each mismatch
+EDIT_BASE = 6  # for each 64 letters
+BUILD_BASE = 110
 SKIPPING_LENGTH = 200  # from here on BFL skips enough of the text to beat SIMD
+# A few patterns in such a region read fewer pages by scan than they would in the trie.
+NARROW_REGION = 100_000
+FEW_PATTERNS = 8
 
 MOST_PATHS = 4_000_000  # past this, a pattern's seeds would take too much memory
 MOST_CANDIDATES = 8_000_000
@@ -49,9 +53,13 @@ def candidate_cost(query: Query, lengths: Ints, exact: Flags) -> Floats:
     if query.edits:
         steps = (lengths + 3 * query.differences) * np.ceil(lengths / 64)
         # A long pattern's candidates mostly fall on one place, and are checked together.
-        cost: Floats = SORTED_CANDIDATE + EDIT_BASE * steps / np.ceil(lengths / 128)
+        cost: Floats = HIT + EDIT_BASE * steps / np.ceil(lengths / 128)
         return cost
-    return np.where(exact, float(SORTED_CANDIDATE), CANDIDATE)
+    return np.where(exact, float(EXACT_CANDIDATE), CANDIDATE)
+
+
+def is_narrow(query: Query) -> bool:
+    return query.region is not None and query.region.end - query.region.start <= NARROW_REGION
 
 
 def worth_splitting(query: Query, scan: float) -> bool:
@@ -62,6 +70,8 @@ def worth_splitting(query: Query, scan: float) -> bool:
 def worth_walking(query: Query, paths: Floats, scan: Floats) -> Flags:
     """Before the trie is touched. `paths` is infinite where it cannot answer."""
     if query.method not in ("auto", "trie"):
+        return np.zeros(len(paths), np.bool_)
+    if query.method == "auto" and is_narrow(query) and len(paths) <= FEW_PATTERNS:
         return np.zeros(len(paths), np.bool_)
     return (paths <= MOST_PATHS) & ((paths * PATH < scan) | (query.method == "trie"))
 

@@ -4,14 +4,23 @@ Each reads only the `text` it is given, and reports a copy that lies wholly in i
 `origin + byte * copies + copy`, if that is within `first` and `last`. Positions ascend.
 """
 
+cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcmp
 
 from genoindex._native cimport (
-    Buffer, has_avx2, load_word, prefetch, probe_avx2, push, sort_words, trailing_zeros,
+    Buffer, has_avx2, load_word, probe_avx2, push, sort_words, stream, trailing_zeros,
 )
 
 
+cdef struct Automaton:
+    const int64_t* long_shifts
+    const uint8_t* ending_copies  # a bit for each copy whose searched bytes end in this one
+    const uint64_t* states
+    int64_t window
+
+
+@cython.final
 cdef class Scan:
     """One pattern's copies, one stretch of text, and the positions found."""
 
@@ -44,9 +53,6 @@ cdef class Scan:
             copies &= copies - 1
         return 0
 
-    cdef void sort_from(self, int64_t size) noexcept nogil:
-        sort_words(<uint64_t*>(self.found.data + size), (self.found.size - size) // 8)
-
     def fed(self, const int64_t[::1] shifts, const uint8_t[::1] ending_copies):
         """`at` is the byte under the end of the middles."""
         cdef const uint8_t* text = &self.text[0]
@@ -54,7 +60,7 @@ cdef class Scan:
         cdef int copies, copy
         with nogil:
             while at + 1 < size:
-                prefetch(text + at + 1024)
+                stream(text + at + 2048)
                 copies = ending_copies[text[at]]
                 while copies:
                     copy = trailing_zeros(copies)
@@ -65,33 +71,50 @@ cdef class Scan:
 
     def bfl(self, int64_t window, const uint64_t[::1] states, const int64_t[::1] long_shifts,
             const uint8_t[::1] ending_copies):
-        """`at` is the last byte of a window, which the automaton reads backward."""
+        """Each shift waits for the one before, so the text's two halves advance together."""
+        cdef Automaton automaton = Automaton(&long_shifts[0], &ending_copies[0], &states[0], window)
         cdef const uint8_t* text = &self.text[0]
-        cdef int64_t at = window - 1, size = self.text.shape[0], before = self.found.size, read
-        cdef uint64_t alive
-        cdef int copies, copy
+        cdef const uint8_t* ahead = text + window - 1
+        cdef int64_t size = self.text.shape[0], before = self.found.size
+        cdef int64_t middle = max(window - 1, size // 2), left = window - 1, right = middle
         with nogil:
-            while at < size:
-                prefetch(text + at + 1024)
-                alive = (states[text[at]] << 1) & states[text[at - 1]]
-                if not alive:
-                    if at + window - 1 >= size:
-                        break
-                    at += long_shifts[text[at + window - 1]]
-                    continue
-                read = 2
-                while read < window:
-                    alive = (alive << 1) & states[text[at - read]]
-                    if not alive:
-                        break
-                    read += 1
-                copies = ending_copies[text[at]] if alive else 0
-                while copies:
-                    copy = trailing_zeros(copies)
-                    self.check(at - window + (copy == 0), copy)
-                    copies &= copies - 1
-                at += max(1, window - read)
+            while left < middle and right + window <= size:
+                stream(text + left + 2048)
+                stream(text + right + 2048)
+                if ((states[text[left]] << 1) & states[text[left - 1]]
+                        | (states[text[right]] << 1) & states[text[right - 1]]):
+                    left += self.bfl_shift(&automaton, text, size, left)
+                    right += self.bfl_shift(&automaton, text, size, right)
+                else:
+                    left += long_shifts[ahead[left]]
+                    right += long_shifts[ahead[right]]
+            while left < min(middle, size):
+                left += self.bfl_shift(&automaton, text, size, left)
+            while right < size:
+                right += self.bfl_shift(&automaton, text, size, right)
             self.sort_from(before)
+
+    cdef void sort_from(self, int64_t size) noexcept nogil:
+        sort_words(<uint64_t*>(self.found.data + size), (self.found.size - size) // 8)
+
+    cdef inline int64_t bfl_shift(self, const Automaton* bfl, const uint8_t* text, int64_t size,
+                                  int64_t at) except -1 nogil:
+        """`at` is the last byte of a window, which the automaton reads backward."""
+        cdef uint64_t alive = (bfl.states[text[at]] << 1) & bfl.states[text[at - 1]]
+        cdef int64_t window = bfl.window, read = 2
+        if not alive:
+            return bfl.long_shifts[text[at + window - 1]] if at + window <= size else window
+        while read < window:
+            alive = (alive << 1) & bfl.states[text[at - read]]
+            if not alive:
+                return window - read
+            read += 1
+        cdef int copies = bfl.ending_copies[text[at]], copy
+        while copies:
+            copy = trailing_zeros(copies)
+            self.check(at - window + (copy == 0), copy)
+            copies &= copies - 1
+        return 1
 
     def simd(self, int probes, const int64_t[::1] offsets, const uint8_t[:, ::1] nibbles,
              const uint8_t[:, ::1] tables):
@@ -103,6 +126,10 @@ cdef class Scan:
         cdef uint8_t[32] copies
         cdef uint64_t alive
         cdef int eighth, bit, passed
+        # Where the probes cover every byte, only the blocks at the edges need a check.
+        cdef bint settled = self.values.shape[1] <= probes
+        cdef int64_t low = (self.first - self.origin) // self.sizes.shape[0] + 1
+        cdef int64_t high = (self.last - self.origin) // self.sizes.shape[0] - 32
         with nogil:
             while has_avx2:
                 at = probe_avx2(text, at, end, &offsets[0], &nibbles[0, 0], probes, copies)
@@ -112,7 +139,11 @@ cdef class Scan:
                     alive = load_word(copies + eighth)
                     while alive:
                         bit = trailing_zeros(alive)
-                        self.check(at + eighth + (bit >> 3), bit & 7)
+                        if settled and low <= at < high:
+                            push(self.found, self.origin + (bit & 7)
+                                 + (at + eighth + (bit >> 3)) * self.sizes.shape[0])
+                        else:
+                            self.check(at + eighth + (bit >> 3), bit & 7)
                         alive &= alive - 1
                 at += 32
             while at < end:  # the portable twin, and the tail after AVX2

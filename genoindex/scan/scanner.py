@@ -9,6 +9,7 @@ import numpy as np
 from genoindex._native import Buffer, Table
 from genoindex.arrays import Bytes, Ints, bytes_of, ints_of, steps
 from genoindex.errors import InputError
+from genoindex.parallel import Workers
 from genoindex.scan._kernels import Scan
 from genoindex.scan.bfl import BFL
 from genoindex.scan.copies import ShiftedCopies
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 # Only this much of a pattern is scanned for. It bounds the worst case, and fits a table's overlap.
 LONGEST = 2048
-_BIT_STEP = 1 << 27
+_BIT_STEP = 1 << 25
 
 Scanner = FED | BFL | SIMD
 
@@ -48,7 +49,7 @@ def scan_bases(scanner: Scanner, bases: Table, start: int, end: int, found: Buff
         scanner.run(Scan(scanner.copies, text, first - first % 4, first, last, found))
 
 
-def find_bits(text: bitarray, pattern: bitarray) -> Ints:
+def find_bits(text: bitarray, pattern: bitarray, *, threads: int | None = None) -> Ints:
     """The offset of every occurrence of one bit string in another, overlapping ones too."""
     from bitarray import bitarray
 
@@ -57,9 +58,14 @@ def find_bits(text: bitarray, pattern: bitarray) -> Ints:
     if not pattern:
         raise InputError("the pattern is empty")
     copies = ShiftedCopies.of(bytes_of(pattern.unpack()), 1, text.endian == "little")
-    scanner, found = scanner_for("bfl", copies), Buffer()
-    with memoryview(text) as packed:
-        for first, last in steps(0, len(text) - len(pattern) + 1, _BIT_STEP):
-            window = packed[first // 8 : (last + len(pattern)) // 8 + 1]
-            scanner.run(Scan(copies, window, first, first, last, found))
-    return np.array(ints_of(found))
+    scanner, packed = scanner_for("bfl", copies), memoryview(text)
+
+    def scan(span: tuple[int, int]) -> Ints:
+        (first, last), found = span, Buffer()
+        window = packed[first // 8 : (last + len(pattern)) // 8 + 1]
+        scanner.run(Scan(copies, window, first, first, last, found))
+        return ints_of(found)
+
+    with Workers(threads) as workers:
+        parts = workers.map(scan, steps(0, len(text) - len(pattern) + 1, _BIT_STEP))
+        return np.concatenate([np.empty(0, np.int64), *parts])

@@ -68,18 +68,20 @@ cdef inline int64_t room_at(const Text* text, int64_t position) noexcept nogil:
 
 cdef inline uint64_t pack_eight(uint64_t codes) noexcept nogil:
     """Eight codes of A, C, G or T, as loaded from memory, to 16 bits."""
-    cdef uint64_t bases = ((codes >> 1) & 0x0707070707070707ULL)
-    bases = swap_bytes(bases - ((codes >> 3) & 0x0101010101010101ULL))
-    bases = (bases | (bases >> 6)) & 0x000F000F000F000FULL
-    bases = (bases | (bases >> 12)) & 0x000000FF000000FFULL
-    return (bases | (bases >> 24)) & 0xFFFF
+    cdef uint64_t bases = (codes >> 1) & 0x0707070707070707ULL
+    bases -= (codes >> 3) & 0x0101010101010101ULL
+    bases *= 0x40100401ULL  # gathers four bases in byte 3, and four in byte 7
+    return (bases >> 16) & 0xFF00 | bases >> 56
 
 
 cdef inline uint64_t pack_word(const uint8_t* codes, int64_t count) noexcept nogil:
     """The first 32 of `count` codes of A, C, G or T as a word, padded with zeros."""
     cdef uint64_t word = 0
     cdef int at = 0
-    count = min(count, 32)
+    if count >= 32:
+        for at in range(4):
+            word = word << 16 | pack_eight(load_word(codes + 8 * at))
+        return word
     while at + 8 <= count:
         word |= pack_eight(load_word(codes + at)) << (48 - 2 * at)
         at += 8
@@ -99,6 +101,18 @@ cdef inline uint64_t strand_word(const uint8_t* codes, int64_t length, int stran
     word = ((word & 0x0F0F0F0F0F0F0F0FULL) << 4) | ((word >> 4) & 0x0F0F0F0F0F0F0F0FULL)
     word = ((word & 0x3333333333333333ULL) << 2) | ((word >> 2) & 0x3333333333333333ULL)
     return word << (64 - 2 * count)
+
+
+cdef inline bint occurs_at(const Text* text, int64_t start, const uint8_t* codes, int64_t length,
+                           int strand) noexcept nogil:
+    """For a pattern of A, C, G and T."""
+    cdef int64_t at, whole
+    for at in range(0, length, 32):
+        whole = max(0, min(at, length - 32))  # a full word packs quicker than a part
+        if (word_at(text, start + whole) & first_bases(length)
+                != strand_word(codes, length, strand, whole)):
+            return False
+    return room_at(text, start) >= length
 
 
 cdef inline uint8_t complement(uint8_t code) noexcept nogil:

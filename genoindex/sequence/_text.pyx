@@ -11,7 +11,7 @@ every hit, and the runs then remove the false ones.
 
 from libc.string cimport memcpy, memset
 
-from genoindex._native cimport Buffer, extend, push, trailing_zeros
+from genoindex._native cimport Buffer, extend, push, store_word, trailing_zeros
 
 DIRECTORY_STEP = 1 << DIRECTORY_SHIFT
 
@@ -109,11 +109,20 @@ def pack(const uint8_t[::1] codes, int64_t position, uint8_t[::1] packed, Buffer
          Buffer lower_case):
     """Add `codes` at `position` to `packed`, which starts with the byte of that position."""
     cdef uint64_t ones = 0x0101010101010101ULL, word, letters, cases
-    cdef int64_t i = 0, size = codes.shape[0], at
+    cdef int64_t i = 0, size = codes.shape[0], at, step
     cdef uint8_t code
     with nogil:
         while i < size:
             at = (position & 3) + i
+            if at & 3 == 0 and i + 32 <= size:
+                cases = 0
+                for step in range(4):  # any bit left over means lower case or several bases
+                    word = load_word(&codes[i + 8 * step])
+                    cases |= word & ((word - ones) | (16 * ones))
+                if not cases:
+                    store_word(&packed[at >> 2], swap_bytes(pack_word(&codes[i], 32)))
+                    i += 32
+                    continue
             if at & 3 == 0 and i + 8 <= size:
                 word = load_word(&codes[i])
                 letters, cases = word & (15 * ones), word & (16 * ones)

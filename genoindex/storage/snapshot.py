@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
 from functools import cached_property
-from itertools import accumulate, compress
+from itertools import accumulate, chain, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +50,14 @@ class Genome(Mapping[str, int]):
             raise KeyError(name)
         starts = self.segments[found[0]].text.starts
         return int(starts[found[1] + 1] - starts[found[1]])
+
+    def items(self) -> ItemsView[str, int]:
+        """In one sweep; looking each name up would be slow with a million."""
+        lengths = (np.diff(part.text.starts)[part.live].tolist() for part in self.segments)
+        return dict(zip(self, chain.from_iterable(lengths), strict=True)).items()
+
+    def values(self) -> ValuesView[int]:
+        return dict(self.items()).values()
 
     def __repr__(self) -> str:
         return repr(dict(self)) if len(self) <= 100 else f"<{len(self):,} sequences>"

@@ -5,7 +5,7 @@ from genoindex.sequence._text cimport Text, TextView
 
 cdef enum:
     MOST_LAYERS = 66
-    GROUP = 32  # lookups that advance in step, so that their memory reads overlap
+    GROUP = 128  # lookups that advance in step, so that their memory reads overlap
 
 
 cdef struct Layer:
@@ -81,10 +81,9 @@ cdef inline uint64_t row_near(const Trie* trie, int layer, uint64_t edge) noexce
     return trie.layers[layer].first_row + (<const uint32_t*>directory_entry(trie, layer, edge))[0]
 
 
-cdef inline bint enter(Trie* trie, Cursor* cursor, int layer, uint64_t edge) noexcept nogil:
+cdef inline bint find_page(Trie* trie, Cursor* cursor, int layer, uint64_t edge) noexcept nogil:
     """Move to the node that the `edge`-th edge into `layer` leads to. False if there is none."""
     cdef uint64_t row, end, node
-    cdef int word, rank = 0
     if layer < trie.layer_count:
         row = row_near(trie, layer, edge)
         end = min(row + 257, trie.layers[layer].first_row + trie.layers[layer].pages)
@@ -95,14 +94,28 @@ cdef inline bint enter(Trie* trie, Cursor* cursor, int layer, uint64_t edge) noe
             cursor.nodes = (cursor.info[0] >> 40) & 4095
             if node < <uint64_t>cursor.roots and cursor.roots <= cursor.nodes <= 256:
                 cursor.page = <const uint64_t*>byte_at(&trie.pages, 64 * row)
-                for word in range(8):
-                    cursor.ranks[word] = rank
-                    rank += popcount(cursor.page[word])
                 cursor.layer, cursor.node, cursor.depth = layer, node, layer * trie.height
                 return True
             row += 1
     trie.damaged = True
     return False
+
+
+cdef inline void count_ranks(Cursor* cursor) noexcept nogil:
+    cdef const uint64_t* page = cursor.page
+    cdef int word, rank = 0
+    cursor.ranks[0] = 0
+    for word in range(7):
+        rank += popcount(page[word])
+        cursor.ranks[word + 1] = rank
+
+
+cdef inline bint enter(Trie* trie, Cursor* cursor, int layer, uint64_t edge) noexcept nogil:
+    """`find_page`, and get ready to step down."""
+    if not find_page(trie, cursor, layer, edge):
+        return False
+    count_ranks(cursor)
+    return True
 
 
 cdef inline int children(const Cursor* cursor) noexcept nogil:

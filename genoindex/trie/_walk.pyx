@@ -1,7 +1,11 @@
 """Walks the trie's pages. Every number read from a table is checked before it is followed."""
 
-from genoindex._native cimport LOW_BITS, Table, bit_length, prefetch, trailing_zeros
+from genoindex._native cimport LOW_BITS, Table, bit_length, has_avx2, prefetch, trailing_zeros
 from genoindex.sequence._text cimport first_bases, room_at, word_at
+
+cdef extern from "intrinsics.h":
+    """MODERN void find_ranges_modern(void* trie, void* lookups, int count);"""
+
 
 cdef enum Outcome:
     LEFT_PAGE
@@ -11,7 +15,7 @@ cdef enum Outcome:
 
 
 cdef inline Outcome walk_page(Cursor* cursor, uint64_t key, int bits) noexcept nogil:
-    """From one of the page's roots."""
+    """From one of the page's roots, where `find_page` left the cursor."""
     cdef const uint64_t* page = cursor.page
     cdef int node = cursor.node, depth = cursor.depth, roots = cursor.roots, word = 0, bit, pair
     cdef Outcome outcome = LEFT_PAGE
@@ -24,6 +28,8 @@ cdef inline Outcome walk_page(Cursor* cursor, uint64_t key, int bits) noexcept n
     if levels > 0:
         node = ((roots + node) << levels) - roots + <int>((key << depth) >> (64 - levels))
         depth += levels
+    if node < cursor.nodes:
+        count_ranks(cursor)
     while node < cursor.nodes:
         pair = (page[node >> 5] >> (2 * (node & 31))) & 3
         bit = (key << (depth & 63)) >> 63
@@ -38,12 +44,11 @@ cdef inline Outcome walk_page(Cursor* cursor, uint64_t key, int bits) noexcept n
 
 cdef inline uint64_t terminal_bit(const Trie* trie, const Cursor* cursor) noexcept nogil:
     """Where a leaf's row starts. A page's rows are in the order of its leaves."""
-    cdef uint64_t word, inner = 0, mask
-    cdef int at, own = cursor.node >> 5
-    for at in range(8):  # all eight, since a loop's uncertain end costs more than the rest
-        mask = -<uint64_t>(at < own) | (-<uint64_t>(at == own) & low_bits(2 * (cursor.node & 31)))
-        word = cursor.page[at]
-        inner += popcount((word | word >> 1) & mask & LOW_BITS)
+    cdef uint64_t word = cursor.page[cursor.node >> 5] & low_bits(2 * (cursor.node & 31))
+    cdef uint64_t inner = popcount((word | word >> 1) & LOW_BITS)
+    cdef int at
+    for at in range(cursor.node >> 5):
+        inner += popcount((cursor.page[at] | cursor.page[at] >> 1) & LOW_BITS)
     return 8 * (trie.layers[cursor.layer].terminal_offset + cursor.info[2]) + (
         cursor.node - inner) * (((cursor.info[1] >> 40) & 63) + ((cursor.info[1] >> 52) & 63))
 
@@ -101,7 +106,7 @@ cdef void walk_group(Trie* trie, const Lookup* lookups, const int* bits, int cou
         for i in range(count):
             lane = active[i]
             outcomes[lane] = ABSENT
-            if enter(trie, &cursors[lane], layers[lane], edges[lane]):
+            if find_page(trie, &cursors[lane], layers[lane], edges[lane]):
                 outcomes[lane] = walk_page(&cursors[lane], lookups[lane].key, bits[lane])
             if outcomes[lane] == LEFT_PAGE:
                 layers[lane] += 1
@@ -130,37 +135,53 @@ cdef struct Search:
 
 
 cdef void search_buckets(const Trie* trie, Search* searches, int count) noexcept nogil:
+    cdef Text text = trie.text[0]  # a copy, which the compiler knows that no store changes
     cdef Search search
-    cdef int64_t first, last, lower, upper
+    cdef int64_t first, last, limit, lower, upper
     cdef Lookup* lookup
-    cdef int i, order, remaining = count
+    cdef int i, order, going, remaining = count
+    for i in range(count):
+        searches[i].position = position_at(trie, searches[i].probe)
+        prefetch(byte_at(&text.bases, searches[i].position >> 2))
     while remaining:
         count, remaining = remaining, 0
         for i in range(count):
-            searches[i].position = position_at(trie, searches[i].probe)
-            prefetch(byte_at(&trie.text.bases, searches[i].position >> 2))
-        for i in range(count):
             search = searches[i]
             lookup = search.lookup
-            order = compare(trie.text, search.position, lookup)
+            order = compare(&text, search.position, lookup)
             # Sums of flags instead of branches, which could not be predicted.
             first = max(lookup.first, (search.probe + 1) * (order < 0))
             last = lookup.last + (search.probe - lookup.last) * (order > 0)
             search.last_floor = max(search.last_floor, (search.probe + 1) * (order <= 0))
-            search.first_limit = min(search.first_limit, search.probe + (<int64_t>(order < 0) << 60))
+            limit = min(search.first_limit, search.probe + (<int64_t>(order < 0) << 60))
+            search.first_limit = limit
             lookup.first, lookup.last = first, max(first, last)
             # Most keys occur once, so after a match its neighbours are the best guesses.
-            lower = (first + search.first_limit) >> 1
-            lower += (search.first_limit - 1 - lower) * (search.last_floor == search.first_limit + 1)
+            lower = (first + limit) >> 1
+            lower += (limit - 1 - lower) * (search.last_floor == limit + 1)
             upper = (search.last_floor + last) >> 1
             upper += (search.last_floor - upper) * (search.last_floor == first + 1)
-            search.probe = upper + (lower - upper) * (first < search.first_limit)
+            search.probe = upper + (lower - upper) * (first < limit)
+            going = (first < limit) | (search.last_floor < last)
+            search.position += (position_at(trie, search.probe * going) - search.position) * going
+            prefetch(byte_at(&text.bases, search.position >> 2))
             searches[remaining] = search
-            remaining += (first < search.first_limit) | (search.last_floor < last)
+            remaining += going
 
 
 cdef void find_ranges(Trie* trie, Lookup* lookups, int count) noexcept nogil:
     """For up to GROUP keys of 1 to 32 bases, the ranks of the suffixes that begin with them."""
+    if has_avx2:
+        look_up_modern(trie, lookups, count)
+    else:
+        look_up(trie, lookups, count)
+
+
+cdef void look_up_modern "find_ranges_modern"(void* trie, void* lookups, int count) noexcept nogil:
+    look_up(<Trie*>trie, <Lookup*>lookups, count)
+
+
+cdef inline void look_up(Trie* trie, Lookup* lookups, int count) noexcept nogil:
     cdef Cursor[GROUP] cursors
     cdef Outcome[GROUP] outcomes
     cdef Search[GROUP] searches

@@ -56,7 +56,7 @@ class TrieWriter:
         row = terminal_offset = directory_offset = complete = 0
         for number, (edges_in, edges_out) in enumerate(totals):
             pages = self._spools["page-info"][number].tell() // PAGE_INFO_BYTES - 1
-            shift = (edges_in // pages).bit_length() - 1
+            shift = max(0, (edges_in // pages).bit_length() - 2)  # a few entries for each page
             layers.append(Layer(row, pages, terminal_offset, directory_offset, shift))
             row += pages + 1
             terminal_offset += self._spools["terminals"][number].tell()

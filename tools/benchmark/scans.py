@@ -92,7 +92,7 @@ def bits(bench):
     text.frombytes(gi.open(bench.index)._snapshot.segments[0].container.array("text").tobytes())
     patterns, answers = [text[at : at + 64] for at in (30_000_001, 90_000_006)], {}
     ours, theirs = race(
-        lambda: answers.update(ours=[gi.find_bits(text, p).tolist() for p in patterns]),
+        lambda: answers.update(ours=[gi.find_bits(text, p, threads=1).tolist() for p in patterns]),
         lambda: answers.update(theirs=[list(text.search(p)) for p in patterns]),
         runs=3,
     )
