@@ -1,7 +1,8 @@
 """Loops over k-mers: coding them, the ladder, and tallies of their occurrences.
 
 A k-mer is one word, its key above its position. The key is its base-4 code if that fits, and
-otherwise a fingerprint, whose matches are then compared on the text.
+otherwise a fingerprint, whose matches are then compared on the text. In a list of candidate keys,
+the number of members that hold each stands in the position's place.
 """
 
 from libc.stdint cimport int64_t, uint8_t, uint64_t
@@ -49,50 +50,93 @@ def code_kmers(TextView view, int64_t origin, int64_t start, int64_t end, int64_
     return count
 
 
-def ladder(const uint64_t[::1] keys, const int64_t[::1] key_bounds, const uint64_t[::1] words,
-           const int64_t[::1] word_bounds, int position_bits, int64_t[::1] found,
-           int64_t[::1] positions):
-    """Step down two sorted lists, interval by interval; jump when either leaves the interval.
-
-    For each word whose key is in `keys`, gives the key's number and the word's position.
-    Returns how many.
-    """
-    cdef int64_t interval, left, right, left_end, right_end, count = 0
-    cdef uint64_t key, other, mask = (<uint64_t>1 << position_bits) - 1
+def distinct(const uint64_t[::1] words, int position_bits, uint64_t[::1] counted):
+    """Each key of sorted words once, with a count of 1 for its position. Returns how many."""
+    cdef uint64_t mask = (<uint64_t>1 << position_bits) - 1, word, previous = 0
+    cdef int64_t at, count = 0
     with nogil:
-        for interval in range(key_bounds.shape[0] - 1):
-            left, left_end = key_bounds[interval], key_bounds[interval + 1]
-            right, right_end = word_bounds[interval], word_bounds[interval + 1]
-            while left < left_end and right < right_end:
-                key, other = keys[left], words[right] >> position_bits
-                found[count], positions[count] = left, words[right] & mask
-                count += key == other
-                left += key < other
-                right += key >= other
+        for at in range(words.shape[0]):
+            word = counted[count] = words[at] & ~mask | 1
+            count += word != previous
+            previous = word
     return count
 
 
-def tally(int64_t[::1] groups, const int64_t[::1] member_bounds, int64_t[:, ::1] scratch,
-          int64_t[:, ::1] facts):
-    """Renumber groups in order of appearance. `scratch` is -1; `facts` is zero.
+cdef int64_t step_down(const uint64_t* keys, int64_t left, int64_t left_end, const uint64_t* word,
+                       const uint64_t* word_end, uint64_t mask, int number_bits,
+                       uint64_t* matches) noexcept nogil:
+    cdef uint64_t key, other
+    cdef int64_t count = 0
+    while left < left_end and word < word_end:
+        key, other = keys[left] | mask, word[0] | mask
+        matches[count] = (word[0] & mask) << number_bits | left
+        count += key == other
+        left += key < other
+        word += key >= other
+    return count
 
-    A row of `facts` gets a group's first occurrence, its members and its occurrences.
-    Returns how many groups there are.
+
+def ladder(const uint64_t[::1] keys, const int64_t[::1] key_bounds, const uint64_t[::1] words,
+           const int64_t[::1] word_bounds, int position_bits, int number_bits,
+           uint64_t[::1] matches):
+    """Step down two sorted lists, interval by interval; jump when either leaves the interval.
+
+    A match is a word's position above the number of its key. Returns how many there are.
     """
-    cdef int64_t member, at, count = 0, number, size = groups.shape[0]
-    cdef int64_t* seen
+    cdef int64_t i, count = 0
+    with nogil:
+        for i in range(key_bounds.shape[0] - 1):
+            count += step_down(&keys[0], key_bounds[i], key_bounds[i + 1], &words[word_bounds[i]],
+                               &words[word_bounds[i + 1]], (<uint64_t>1 << position_bits) - 1,
+                               number_bits, &matches[count])
+    return count
+
+
+def credit(uint64_t[::1] keys, const uint64_t[::1] matches, int number_bits):
+    """Add 1 to the count of each key that has a match."""
+    cdef uint64_t mask = (<uint64_t>1 << number_bits) - 1, previous = mask + 1
+    cdef int64_t at
+    with nogil:
+        for at in range(matches.shape[0]):
+            keys[matches[at] & mask] += matches[at] & mask != previous
+            previous = matches[at] & mask
+
+
+def prune(uint64_t[::1] keys, int position_bits, uint64_t least):
+    """Move the keys with a count of at least `least` to the front. Returns how many."""
+    cdef uint64_t mask = (<uint64_t>1 << position_bits) - 1, key
+    cdef int64_t at, count = 0
+    with nogil:
+        for at in range(keys.shape[0]):
+            key = keys[count] = keys[at]
+            count += key & mask >= least
+    return count
+
+
+def tally(int64_t[::1] groups, const int64_t[::1] member_bounds, int64_t[::1] numbers,
+          int64_t[:, ::1] facts):
+    """Renumber groups in order of appearance. `numbers` and `facts` start as zeros.
+
+    A row of `facts` gets a group's first occurrence, its members, its occurrences, and the last
+    member that held it. Returns how many groups there are.
+    """
+    cdef int64_t member, at, count = 0, size = groups.shape[0]
+    cdef int64_t* number
+    cdef int64_t* row
     with nogil:
         for member in range(member_bounds.shape[0] - 1):
             for at in range(member_bounds[member], member_bounds[member + 1]):
-                prefetch(&scratch[groups[min(at + 16, size - 1)], 0])
-                seen = &scratch[groups[at], 0]
-                if seen[0] < 0:
-                    seen[0], facts[count, 0] = count, at
+                prefetch(&numbers[groups[min(at + 32, size - 1)]])
+                number = &numbers[groups[at]]
+                if not number[0]:
+                    facts[count, 0] = at
                     count += 1
-                number = groups[at] = seen[0]
-                facts[number, 1] += seen[1] != member
-                facts[number, 2] += 1
-                seen[1] = member
+                    number[0] = count
+                groups[at] = number[0] - 1
+                row = &facts[number[0] - 1, 0]
+                row[1] += row[3] != member + 1
+                row[2] += 1
+                row[3] = member + 1
     return count
 
 

@@ -77,6 +77,7 @@ def _plan_memory(family: Family, quorum: int, memory: int, threads: int) -> tupl
     require_memory(memory, _FIXED_BYTES + need // _MOST_SHARES + 1, "this search")
     room = memory - _FIXED_BYTES
     shares = max(1, -(-need // room), -(-largest // _MOST_SORTED))
+    shares = max(shares, candidates * largest >> 60)  # a key's number and a position share a word
     return shares, min(_KEPT_BYTES, room - need // shares) // 8
 
 
@@ -85,17 +86,16 @@ def _shared_kmers(
 ) -> Places:
     shares, kept_words = _plan_memory(family, quorum, request.memory, workers.count)
     ladder = Ladder(family, request.k, request.method, shares, kept_words)
-    positions, numbers, count = [np.empty(0, np.int64)], [np.empty(0, np.int64)], 0
+    parts, count = [], 0
     with progress_bar(progress, "intersecting", family.text.length) as advance:
         for share in range(shares):
             keys = ladder.shared_keys(share, quorum, workers, advance)
-            for where, which in ladder.occurrences(share, keys, workers) if len(keys) else ():
-                positions.append(where)
-                numbers.append(which + count if count else which)
+            where, which = ladder.occurrences(share, keys, workers)
+            parts.append((where, which + count if count else which))
             count += len(keys)
-    where, which = np.concatenate(positions), np.concatenate(numbers)
-    del positions, numbers
     if shares > 1:
+        where, which = map(np.concatenate, zip(*parts, strict=True))
+        parts.clear()
         order = where.argsort(kind="stable")
         where, which = where[order], which[order]
     places = numbered(family, where, which, np.full(count, request.k))

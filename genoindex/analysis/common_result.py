@@ -51,10 +51,10 @@ def numbered(
 ) -> Places:
     """`segments` is renumbered in place; `lengths` goes by its old numbers."""
     original = segments.copy() if lengths.min(initial=1 << 62) < lengths.max(initial=0) else None
-    facts = np.zeros((len(lengths), 3), np.int64)
-    scratch = np.full((len(lengths), 2), -1)
-    count = _kmers.tally(segments, positions.searchsorted(family.bounds), scratch, facts)
-    firsts, holders, counts = facts[:count].T
+    facts = np.zeros((len(lengths), 4), np.int64)
+    numbers = np.zeros(len(lengths), np.int64)
+    count = _kmers.tally(segments, positions.searchsorted(family.bounds), numbers, facts)
+    firsts, holders, counts, _ = facts[:count].T
     lengths = lengths[:count] if original is None else lengths[original[firsts]]
     reverse = np.zeros(len(positions), np.bool_) if reverse is None else reverse
     return Places(positions, segments, reverse, lengths, firsts, holders, counts)
@@ -134,7 +134,9 @@ class CommonSegments:
     @cached_property
     def start(self) -> Ints:
         text, positions = self._family.text, self._places.positions
-        return positions - text.starts[text.sequence_at(positions)]
+        origins = text.starts[:-1].repeat(np.diff(positions.searchsorted(text.starts)))
+        starts: Ints = np.subtract(positions, origins, out=origins)
+        return starts
 
     @cached_property
     def end(self) -> Ints:

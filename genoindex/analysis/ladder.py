@@ -13,7 +13,7 @@ import numpy as np
 
 from genoindex.analysis import _kmers
 from genoindex.analysis.family import Family
-from genoindex.arrays import Ints, Words, run_starts, steps
+from genoindex.arrays import Ints, Words, offsets_of, run_starts, steps
 from genoindex.parallel import Workers
 from genoindex.progress import Advance
 
@@ -63,18 +63,22 @@ class Ladder:
         words[:count].sort()
         return words[:count]
 
-    def _match(self, keys: Words, words: Words) -> tuple[Ints, Ints]:
-        """For each word with one of the keys: the key's number, and the word's position."""
-        bits = self._position_bits
+    def _match(self, keys: Words, words: Words) -> Words:
+        """For each word with one of the keys, in order: its position above the key's number."""
+        bits, number_bits = self._position_bits, len(keys).bit_length()
+        mask = np.uint64((1 << bits) - 1)
         if _LOPSIDED * len(words) < len(keys):
-            found = np.minimum(keys.searchsorted(words >> bits), len(keys) - 1)
-            held = keys[found] == words >> bits
-            return found[held], (words[held] & (1 << bits) - 1).astype(np.int64)
-        key_bounds = np.append(keys.searchsorted(self._intervals), len(keys))
-        word_bounds = np.append(words.searchsorted(self._intervals << bits), len(words))
-        found, positions = np.empty(len(words) + 1, np.int64), np.empty(len(words) + 1, np.int64)
-        count = _kmers.ladder(keys, key_bounds, words, word_bounds, bits, found, positions)
-        return found[:count], positions[:count]
+            found = np.minimum(keys.searchsorted(words & ~mask), len(keys) - 1)
+            held = keys[found] ^ words <= mask
+            matches: Words = (words[held] & mask) << number_bits | found[held].astype(np.uint64)
+            return matches
+        key_bounds, word_bounds = (
+            np.append(side.searchsorted(self._intervals << bits), len(side))
+            for side in (keys, words)
+        )
+        matches = np.empty(len(words) + 1, np.uint64)
+        count = _kmers.ladder(keys, key_bounds, words, word_bounds, bits, number_bits, matches)
+        return matches[:count]
 
     def shared_keys(self, share: int, quorum: int, workers: Workers, advance: Advance) -> Words:
         """The smallest members go first, and the search stops when nothing is left."""
@@ -92,20 +96,19 @@ class Ladder:
         self._kept.clear()
         remaining = members()
         # A key that none of these members holds can no longer reach the quorum.
-        keys, counts = self._union(islice(remaining, len(order) - quorum + 1))
+        keys = self._union(islice(remaining, len(order) - quorum + 1))
         work = 0
         for left in range(quorum - 2, -1, -1):
             if not len(keys):
                 break
             words = next(remaining)
-            counts[self._match(keys, words)[0]] += 1
+            _kmers.credit(keys, self._match(keys, words), len(keys).bit_length())
             work += len(words)
             if _LOPSIDED * work >= len(keys) or not left:
-                possible = counts >= quorum - left
-                keys, counts, work = keys[possible], counts[possible], 0
+                keys, work = keys[: _kmers.prune(keys, self._position_bits, quorum - left)], 0
         return keys
 
-    def _union(self, members: Iterator[Words]) -> tuple[Words, Ints]:
+    def _union(self, members: Iterator[Words]) -> Words:
         """Keys with their counts. Merging only when as much waits as is merged keeps it linear."""
         bits, mask = self._position_bits, np.uint64((1 << self._position_bits) - 1)
 
@@ -122,27 +125,32 @@ class Ladder:
         parts: list[Words] = []
         waiting = 0
         for words in members:
-            ones = words & ~mask | np.uint64(1)  # the count takes the position's place
-            parts.append(ones[run_starts(ones)])
+            counted = np.empty(len(words), np.uint64)
+            parts.append(counted[: _kmers.distinct(words, bits, counted)])
             waiting += len(parts[-1])
             if waiting >= 2 * len(parts[0]):
                 parts = [merged(parts)]
                 waiting = len(parts[0])
-        words = merged(parts)
-        return words >> np.uint64(bits), (words & mask).view(np.int64)
+        return merged(parts)
 
-    def occurrences(self, share: int, keys: Words, workers: Workers) -> Iterator[tuple[Ints, Ints]]:
-        """For each member, the positions that hold one of the keys, ascending, and which key."""
+    def occurrences(self, share: int, keys: Words, workers: Workers) -> tuple[Ints, Ints]:
+        """The positions that hold one of the keys, ascending, and which key each holds."""
         bits = len(keys).bit_length()
 
-        def locate(member: int) -> tuple[Ints, Ints]:
-            found, positions = self._match(keys, self._sorted_words(member, share))
-            if bits + self._position_bits > 63:
-                order = positions.argsort()
-                return positions[order] + self._family.bounds[member], found[order]
-            positions <<= bits
-            positions |= found
-            positions.sort()
-            return (positions >> bits) + self._family.bounds[member], positions & (1 << bits) - 1
+        def locate(member: int) -> Words:
+            matches = self._match(keys, self._sorted_words(member, share))
+            matches.sort()
+            return matches if 2 * len(matches) > self._sizes[member] else matches.copy()
 
-        return workers.map(locate, range(len(self._sizes)))
+        found = list(workers.map(locate, range(len(self._sizes) if len(keys) else 0)))
+        edges = offsets_of(np.array([len(matches) for matches in found], np.int64))
+        positions, numbers = np.empty(edges[-1], np.int64), np.empty(edges[-1], np.int64)
+
+        def unpack(member: int) -> None:
+            own = slice(edges[member], edges[member + 1])
+            np.right_shift(found[member], bits, out=positions[own].view(np.uint64))
+            positions[own] += self._family.bounds[member]
+            np.bitwise_and(found[member], (1 << bits) - 1, out=numbers[own].view(np.uint64))
+
+        list(workers.map(unpack, range(len(found))))
+        return positions, numbers
