@@ -53,6 +53,7 @@ SAME = {
     "spaces and tabs": on_sequence_lines(lambda line: f" {line[:9]}\t{line[9:-1]} \n"),
     "comments": "; a note\n" + on_sequence_lines(lambda line: f";ACGT>\n{line}"),
     "space after >": CLEAN.replace(">", "> \t"),
+    "no-break spaces": CLEAN.replace(" about", "\u00a0about"),
     "byte-order marks": CLEAN.replace(">", "\ufeff>"),
     "UTF-16": CLEAN.encode("utf-16"),
     "UTF-16 without a mark": CLEAN.encode("utf-16-be"),

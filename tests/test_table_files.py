@@ -107,6 +107,12 @@ def test_names_that_look_like_something_else(file):
     assert patterns_in(file("".join(f"{n}\t{p}\n" for n, p in pairs).encode("latin-1"))) == pairs
 
 
+def test_a_stray_byte_spoils_only_itself(file):
+    assert patterns_in(file("zwölf".encode() + b"\xe9\tACGT\n")) == [("zwölfé", "ACGT")]
+    with pytest.warns(gi.GenoindexWarning, match="save it as UTF-8"):
+        list(read_patterns(file("праймер\tACGT\n".encode("cp1251"))))
+
+
 def test_what_is_passed_over_is_announced(file):
     with pytest.warns(gi.GenoindexWarning, match="line 1.*title"):
         list(read_patterns(file(NAMED["title alone"])))

@@ -68,7 +68,7 @@ def _tell(kind: str, message: object) -> None:
 def main(arguments: list[str]) -> int:
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("always", GenoindexWarning)
+            warnings.simplefilter("default", GenoindexWarning)  # each message once
             warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
             _dispatch(arguments)
     except SystemExit as stop:

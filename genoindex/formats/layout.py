@@ -153,7 +153,7 @@ def _choose_columns(rows: list[Row], header: list[str], origin: str) -> tuple[in
     named.sort(key=lambda c: not _has_word(header[c], "name"))
     filled = (
         c
-        for c in range(column if column else 2)
+        for c in range(column or (0 if header else 2))
         if c != column and any(c < len(cells) and cells[c] for _, cells in rows)
     )
     return column, named[0] if named else next(filled, None)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from genoindex import limits
-from genoindex._native import Buffer
 from genoindex.arrays import Bytes, bytes_of, ints_of
 from genoindex.errors import InputError
 from genoindex.formats._records import Fault, RecordParser
@@ -20,8 +19,7 @@ def read_records(blocks: Iterable[bytes], origin: str, table: Bytes) -> Iterator
     for block in blocks:
         if fault := parser.feed(block):
             raise InputError(f"{place(origin, parser.line)}: {_cause(fault, block, parser)}")
-        names = _utf8(parser.names, parser.name_offsets)
-        descriptions = _utf8(parser.descriptions, parser.description_offsets)
+        names, descriptions = _headers(parser)
         codes, starts, lines = bytes_of(parser.codes), ints_of(parser.starts), ints_of(parser.lines)
         yield check_names(Chunk(codes, starts, names, descriptions, origin, lines))
     if parser.inside_fastq_record:
@@ -43,11 +41,20 @@ def check_names(chunk: Chunk) -> Chunk:
     return chunk
 
 
-def _utf8(content: Buffer, offsets: Buffer) -> Strings:
-    strings = Strings(bytes_of(content), ints_of(offsets))
-    if strings.content.max(initial=0) < 128:
-        return strings
-    return Strings.of(map(decode, strings.raw_list()))
+def split_header(header: str) -> tuple[str, str]:
+    name, description = [*header.strip().split(None, 1), "", ""][:2]
+    return name, description
+
+
+def _headers(parser: RecordParser) -> tuple[Strings, Strings]:
+    names = Strings(bytes_of(parser.names), ints_of(parser.name_offsets))
+    descriptions = Strings(bytes_of(parser.descriptions), ints_of(parser.description_offsets))
+    if max(names.content.max(initial=0), descriptions.content.max(initial=0)) < 128:
+        return names, descriptions
+    # The kernel knows only ASCII spaces, and a no-break space ends a name too.
+    pairs = zip(names.raw_list(), descriptions.raw_list(), strict=True)
+    split = [split_header(decode(b" ".join(pair))) for pair in pairs]
+    return Strings.of(name for name, _ in split), Strings.of(rest for _, rest in split)
 
 
 def _cause(fault: Fault, block: bytes, parser: RecordParser) -> str:

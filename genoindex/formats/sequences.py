@@ -13,7 +13,7 @@ import numpy as np
 
 from genoindex.arrays import offsets_of, steps
 from genoindex.errors import GenoindexError, InputError, UsageError, os_errors, path_text, quote
-from genoindex.formats.records import check_names, read_records
+from genoindex.formats.records import check_names, read_records, split_header
 from genoindex.formats.source import compression_of, origin_of, text_blocks
 from genoindex.sequence.alphabet import TEXT_CODES
 from genoindex.sequence.patterns import encode_text
@@ -124,11 +124,6 @@ def read_sequences(
             yield chunk
 
 
-def _split_header(header: str) -> tuple[str, str]:
-    name, *rest = re.split(r"\s+", header.strip(), maxsplit=1, flags=re.ASCII)
-    return name, "".join(rest)
-
-
 def _read_mapping(source: Mapping[Any, Any], wanted: Callable[[str], bool]) -> Iterator[Chunk]:
     if not source:
         raise InputError("the mapping holds no sequence")
@@ -136,7 +131,7 @@ def _read_mapping(source: Mapping[Any, Any], wanted: Callable[[str], bool]) -> I
     while batch := list(islice(items, 1 << 12)):
         headers, parts, size = [], [], 0
         for number, (header, letters) in enumerate(batch, 1):
-            name, description = _split_header(str(header).encode(errors="replace").decode())
+            name, description = split_header(str(header).encode(errors="replace").decode())
             if wanted(name):
                 headers.append((name, description))
                 parts.append(encode_text(letters, TEXT_CODES, f"sequence {quote(name)}"))
@@ -156,7 +151,7 @@ def _read_fasta_object(fasta: Fasta, names: list[str]) -> Iterator[Chunk]:
             record = fasta[key]
             # pyfaidx cannot find a header again in a compressed file.
             header = key if origin.endswith(("gz", ".bgz")) else record.long_name
-            name, description = _split_header(str(key))[0], _split_header(header)[1]
+            name, description = split_header(str(key))[0], split_header(header)[1]
             yield check_names(Chunk.of(np.empty(0, np.uint8), origin, name, description))
             for start, end in steps(0, len(record), CHUNK_BASES):
                 what = f"{origin}, sequence {quote(name)}"

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from itertools import chain
 from typing import IO, Any, Literal
 
-from genoindex.errors import InputError, os_errors
+from genoindex.errors import InputError, os_errors, warn
 
 BLOCK_BYTES = 1 << 21
 _HEAD_BYTES = 1024
@@ -23,6 +23,9 @@ _COMPRESSIONS: dict[bytes, Literal["gz", "bz2", "xz", "zst"]] = {
     **{b"BZh%d" % level: "bz2" for level in range(1, 10)},
 }
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _BINARY_FORMATS = {
     b"BAM\1": "a BAM file; convert it with `samtools fasta`",
     b"CRAM\2": "a CRAM file; convert it with `samtools fasta`",
@@ -166,12 +169,14 @@ def whole_lines(blocks: Iterable[bytes], origin: str, limit: int) -> Iterator[tu
 
 
 def decode(raw: bytes) -> str:
-    """UTF-8 where it is that, and otherwise Latin-1 as Windows extends it."""
+    """UTF-8, with any byte that is not read as Latin-1 (as Windows extends it)."""
     try:
         return raw.decode()
     except UnicodeDecodeError:
-        text = raw.decode("cp1252", "replace")
-        return raw.decode("latin-1") if "\ufffd" in text else text
+        text = raw.decode(errors="surrogateescape")
+    if re.search("[\udc80-\udcff]{3}", text):
+        warn("some text is neither UTF-8 nor Latin-1, so names may be garbled; save it as UTF-8")
+    return text.translate(_STRAY_BYTES)
 
 
 def lines_of(blocks: Iterable[tuple[int, bytes]]) -> Iterator[tuple[int, str]]:
