@@ -7,6 +7,7 @@ python tools/benchmark exact scale     only these
 import argparse
 import sys
 import tempfile
+import traceback
 from importlib import import_module
 from pathlib import Path
 
@@ -15,7 +16,17 @@ sys.path[0] = str(Path(__file__).parent.parent)
 from benchmark import data  # noqa: E402
 from benchmark.harness import Bench  # noqa: E402
 
-SECTIONS = ["exact", "scans", "maintenance", "approximate", "repeats", "common", "cluster", "scale"]
+SECTIONS = [
+    "exact",
+    "scans",
+    "maintenance",
+    "approximate",
+    "degenerate",
+    "repeats",
+    "common",
+    "cluster",
+    "scale",
+]
 
 parser = argparse.ArgumentParser(
     "benchmark", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -31,6 +42,12 @@ if __name__ == "__main__":
     data.install_peers()
     with tempfile.TemporaryDirectory(dir=options.work) as folder:
         bench = Bench(Path(folder), options.plots)
+        failed = False
         for section in options.sections or SECTIONS[:-1]:
             bench.heading(section)
-            import_module(f"benchmark.{section}").run(bench)
+            try:
+                import_module(f"benchmark.{section}").run(bench)
+            except Exception:  # the other sections are still worth their long wait
+                traceback.print_exc()
+                failed = True
+    sys.exit(failed)

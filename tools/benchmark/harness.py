@@ -36,7 +36,7 @@ def race(*contenders, runs=5, before=lambda: None):
 
 def require_equal(what, ours, theirs):
     if ours != theirs or not ours:
-        raise SystemExit(f"the answers differ, or are empty: {what}")
+        raise RuntimeError(f"the answers differ, or are empty: {what}")
 
 
 def table(path, skip=b"#"):
@@ -70,7 +70,7 @@ class Bench:
                     stderr=subprocess.PIPE,
                 )
             if check and result.returncode:
-                raise SystemExit(f"{arguments[0]} failed: {result.stderr.decode()}")
+                raise RuntimeError(f"{arguments[0]} failed: {result.stderr.decode()}")
 
         return run
 

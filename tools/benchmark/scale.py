@@ -29,7 +29,7 @@ def watched_build(bench, fasta, name, *options):
             peak = max(peak, 1024 * int(size[1]))
         time.sleep(0.02)
     if process.returncode:
-        raise SystemExit("the build failed")
+        raise RuntimeError("the build failed")
     return time.perf_counter() - began, peak
 
 
@@ -105,7 +105,7 @@ def cold_cache(bench, path, patterns):
 
 def run(bench):
     if (free := shutil.disk_usage(bench.folder).free) < DISK:
-        raise SystemExit(
+        raise RuntimeError(
             f"scale needs {DISK / 1e9:.0f} GB of disk, and {free / 1e9:.0f} GB is free"
         )
     chrx_seconds = small_budget(bench)
