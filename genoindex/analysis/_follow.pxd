@@ -28,5 +28,5 @@ cdef class Follower:
                       int direction, int64_t room, Scoring scoring, bint keep) noexcept nogil
     cdef int take_unit(self, int64_t end, int64_t size) except -1 nogil
     cdef int rotate(self, int64_t phase) except -1 nogil
-    cdef int settle(self, int64_t reach, Scoring scoring) except -1 nogil
+    cdef int64_t settle(self, int64_t reach, Scoring scoring) except -1 nogil
     cdef int vote(self, int64_t start, Reach reach) except -1 nogil

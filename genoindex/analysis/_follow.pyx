@@ -13,6 +13,7 @@ cdef enum:
     WIDTH = 48  # diagonals kept in a wave
     ROUNDS = 3
     PAD = 8
+    TILE = 256  # a short unit is written out to this length, so that few cells need to wrap
 
 cdef int64_t DEAD = -(<int64_t>1 << 62)
 
@@ -30,35 +31,93 @@ cdef struct Votes:
     int32_t inserted[4]  # before this letter of the unit
 
 
-cdef inline int64_t entry(const Wave* wave, int64_t diagonal) noexcept nogil:
-    """The furthest that one more error takes us on a diagonal.
+cdef inline int64_t entry(const int64_t* cell) noexcept nogil:
+    """The furthest that one more error takes us on the diagonal of `cell[1]`.
 
     The spare bits say how, and break ties: 2 by a mismatch, 1 by an insertion, 0 by a deletion.
     """
-    cdef const int64_t* cell = wave.cells + 1 + diagonal - wave.first
     return max(cell[1] + (6 << 28), cell[2] + (5 << 28), cell[0] + 1)
 
 
-cdef inline int64_t slide(const uint8_t* text, const uint8_t* unit, int64_t size, int64_t column,
-                          int64_t room, int direction) noexcept nogil:
-    """How many letters match from here on. The unit repeats for PAD letters on each side."""
-    cdef int64_t taken = 0
+cdef struct Walk:
+    const uint8_t* text  # its first letter
+    const uint8_t* unit  # repeated, with PAD more letters on each side
+    int64_t size         # of the unit
+    int64_t span         # of its copies
+    int64_t column       # that the first letter faces, less the laps made since
+    int64_t room
+    int64_t floor        # the least score that keeps a cell alive
+
+
+cdef inline uint64_t differences(const uint8_t* text, const uint8_t* unit,
+                                 int direction) noexcept nogil:
+    if direction > 0:
+        return load_word(text) ^ load_word(unit)
+    return swap_bytes(load_word(text - 7) ^ load_word(unit - 7))
+
+
+cdef int64_t slide(Walk* walk, int64_t taken, int64_t diagonal, int direction) noexcept nogil:
+    """To the next mismatch on a diagonal, however far."""
+    cdef int64_t column = walk.column + (taken + diagonal) * direction, laps
     cdef uint64_t differ
-    while taken + 8 <= room:
-        if direction > 0:
-            differ = load_word(text + taken) ^ load_word(unit + column)
-        else:
-            differ = swap_bytes(load_word(text - taken - 7) ^ load_word(unit + column - 7))
+    while True:
+        if <uint64_t>column >= <uint64_t>walk.span:
+            laps = column - (walk.span >> 1)
+            laps -= laps % walk.size
+            laps += walk.size * ((column - laps >= walk.span) - (column - laps < 0))
+            column -= laps
+            walk.column -= laps
+        if taken + 8 > walk.room:
+            break
+        differ = differences(walk.text + taken * direction, walk.unit + column, direction)
         if differ:
             return taken + (trailing_zeros(differ) >> 3)
         taken += 8
         column += 8 * direction
-        while not 0 <= column < size:
-            column -= size * direction
-    while taken < room and text[taken * direction] == unit[column]:
+    while taken < walk.room and walk.text[taken * direction] == walk.unit[column]:
         taken += 1
         column += direction
     return taken
+
+
+cdef inline int64_t advance(Walk* walk, const Wave* before, Wave* wave, int64_t penalty,
+                            int direction) noexcept nogil:
+    """Fill a wave. Returns its best score << 8, less that cell's slot, or DEAD."""
+    cdef int64_t slot, cell, taken, column, score, lead = DEAD
+    cdef int64_t diagonal = wave.first, floor = walk.floor, room = walk.room
+    cdef const int64_t* earlier = before.cells + 1 + diagonal - before.first
+    cdef uint64_t differ
+    for slot in range(wave.count):
+        cell = entry(earlier + slot)
+        taken, column = cell >> 30, walk.column + ((cell >> 30) + diagonal + slot) * direction
+        differ = 0
+        if <uint64_t>column < <uint64_t>walk.span and 0 <= taken <= room - 8:
+            differ = differences(walk.text + taken * direction, walk.unit + column, direction)
+        if differ:
+            taken += trailing_zeros(differ) >> 3
+        elif 0 <= taken <= room:
+            taken = slide(walk, taken, diagonal + slot, direction)
+        else:
+            wave.cells[slot + 2] = DEAD
+            continue
+        cell &= (1 << 28) - 1
+        score = 2 * (taken + cell) - penalty
+        # No branch, since a cell's death cannot be predicted.
+        wave.cells[slot + 2] = taken << 30 | cell | (score - floor) >> 63 & DEAD
+        lead = max(lead, 256 * score - slot)
+    return lead
+
+
+cdef int64_t repeat_unit(const uint8_t* unit, int64_t size, uint8_t* copies) noexcept nogil:
+    """Returns the length of the whole copies."""
+    cdef int64_t span = size
+    memcpy(copies, unit, size)
+    while span < TILE:
+        memcpy(copies + span, copies, span)
+        span *= 2
+    memcpy(copies + span, copies, PAD)
+    memcpy(copies - PAD, copies + span - PAD, PAD)
+    return span
 
 
 cdef inline int base_of(uint8_t code) noexcept nogil:
@@ -81,7 +140,7 @@ cdef class Follower:
         self.low, self.high = 0, text.shape[0]
         self.unit, self.spare, self.waves, self.votes = Buffer(), Buffer(), Buffer(), Buffer()
         self.padded = Buffer()
-        reserve(self.padded, (longest << ROUNDS) + 2 * PAD)  # a vote may double a unit
+        reserve(self.padded, (longest << ROUNDS) + 2 * (TILE + PAD))  # a vote may double a unit
         reserve(self.waves, 2 * sizeof(Wave))
 
     def consensus(self, int64_t end, int64_t size, int64_t reach):
@@ -103,53 +162,40 @@ cdef class Follower:
         """
         cdef Wave* waves = <Wave*>self.waves.data
         cdef Wave* wave = waves
-        cdef Wave* before = waves
-        cdef const uint8_t* text = self.text + start - (direction < 0)
-        cdef Reach best = Reach(0, 0, 0, 0)
-        cdef int64_t errors = 0, slot, diagonal, cell, taken, column, score, first, last
-        cdef int64_t leader, lead, laps = 0, turns, floor = -scoring.drop
+        cdef Wave* before
         cdef uint8_t* padded = self.padded.data + PAD
-        memcpy(padded, unit, size)
-        for slot in range(PAD):
-            padded[size + slot], padded[-1 - slot] = padded[slot], padded[size - 1 - slot]
-        wave.first, wave.count = 0, 1
+        cdef Walk walk = Walk(self.text + start - (direction < 0), padded, size,
+                              repeat_unit(unit, size, padded), phase - (direction < 0), room, 0)
+        cdef int64_t taken = slide(&walk, 0, 0, direction)
+        cdef int64_t errors = 0, first = 0, last = 0, leader = 0, lead = 2 * taken
+        cdef Reach best = Reach(taken, taken, 0, lead)
+        wave.first, wave.count, wave.cells[2] = 0, 1, taken << 30
         self.last_diagonal = 0
         while True:
-            first, last, leader, lead = WIDTH + 2, -1, 0, DEAD
             wave.cells[0] = wave.cells[1] = DEAD
             wave.cells[wave.count + 2] = wave.cells[wave.count + 3] = DEAD
-            for slot in range(wave.count):
-                diagonal = wave.first + slot
-                cell = entry(before, diagonal) if errors else 0
-                taken = cell >> 30
-                wave.cells[slot + 2] = DEAD
-                if <uint64_t>taken > <uint64_t>room:
-                    continue
-                column = phase - laps + (taken + diagonal) * direction - (direction < 0)
-                if <uint64_t>column >= <uint64_t>size:
-                    turns = <int32_t>column // <int32_t>size
-                    turns -= column < turns * size
-                    column -= turns * size
-                    laps += turns * size  # so that the next diagonals seldom need to divide
-                taken += slide(text + taken * direction, padded, size, column, room - taken,
-                               direction)
-                cell &= (1 << 28) - 1
-                score = 2 * (taken + cell) - scoring.error * errors
-                if score < floor:
-                    continue
-                wave.cells[slot + 2] = taken << 30 | cell
-                first, last = min(first, slot), slot
-                leader, lead = slot if score > lead else leader, max(lead, score)
-            if lead > best.score:
-                taken, self.last_diagonal = wave.cells[leader + 2] >> 30, wave.first + leader
-                best = Reach(taken, taken + self.last_diagonal, errors, lead)
             errors += 1
-            if last < 0 or (keep and (errors + 1) * <int64_t>sizeof(Wave) > self.waves.capacity):
+            if keep and (errors + 1) * <int64_t>sizeof(Wave) > self.waves.capacity:
                 return best
-            floor = max(best.score - scoring.drop, lead - scoring.error - scoring.lag)
+            walk.floor = max(best.score - scoring.drop, lead - scoring.error - scoring.lag)
             first, last = max(first, leader - WIDTH // 2 + 1), min(last, leader + WIDTH // 2 - 1)
             before, wave = wave, waves + (errors if keep else errors & 1)
             wave.first, wave.count = before.first + first - 1, last - first + 3
+            if direction > 0:  # two calls, so that each is compiled for its direction
+                lead = advance(&walk, before, wave, scoring.error * errors, 1)
+            else:
+                lead = advance(&walk, before, wave, scoring.error * errors, -1)
+            leader, lead = -lead & 255, (lead + 255) >> 8
+            if lead < walk.floor:
+                return best
+            if lead > best.score:
+                taken, self.last_diagonal = wave.cells[leader + 2] >> 30, wave.first + leader
+                best = Reach(taken, taken + self.last_diagonal, errors, lead)
+            first, last = 0, wave.count - 1
+            while wave.cells[first + 2] < 0:
+                first += 1
+            while wave.cells[last + 2] < 0:
+                last -= 1
 
     cdef int take_unit(self, int64_t end, int64_t size) except -1 nogil:
         self.unit.size = 0
@@ -170,8 +216,11 @@ cdef class Follower:
         self.phase = (self.phase - phase + size) % size
         return 0
 
-    cdef int settle(self, int64_t reach, Scoring scoring) except -1 nogil:
-        """Vote on the unit until it stops changing, with the copies within `reach`."""
+    cdef int64_t settle(self, int64_t reach, Scoring scoring) except -1 nogil:
+        """Vote on the unit until it stops changing, with the copies within `reach`.
+
+        Returns the score of the last unit that was followed.
+        """
         cdef Reach back, ahead
         back = self.follow(self.unit.data, self.unit.size, self.phase, self.anchor, -1,
                            min(reach, self.anchor - self.low), scoring, False)
@@ -183,7 +232,7 @@ cdef class Follower:
             ahead = self.follow(self.unit.data, self.unit.size, 0, start, 1, room, scoring, True)
             if not ahead.errors or not self.vote(start, ahead):
                 break
-        return 0
+        return ahead.score
 
     cdef int vote(self, int64_t start, Reach reach) except -1 nogil:
         """Replace the unit by the majority along the kept waves. Returns whether it changed.
@@ -193,11 +242,13 @@ cdef class Follower:
         cdef int64_t size = self.unit.size, diagonal = self.last_diagonal, end = reach.letters
         cdef Votes* votes = <Votes*>reserve(self.votes, size * sizeof(Votes))
         cdef const Wave* waves = <const Wave*>self.waves.data
+        cdef const Wave* before
         cdef int64_t errors, begin, at, column, longest = -1, anchor_column = 0
         cdef int move = 0, base
         memset(votes, 0, size * sizeof(Votes))
         for errors in range(reach.errors, -1, -1):
-            begin = entry(waves + errors - 1, diagonal) if errors else 0
+            before = waves + errors - 1
+            begin = entry(before.cells + 1 + diagonal - before.first) if errors else 0
             move, begin = (0 if begin & (2 << 28) else 1 if begin & (1 << 28) else -1), begin >> 30
             if end - begin > longest:
                 longest, self.anchor = end - begin, start + (begin + end) // 2

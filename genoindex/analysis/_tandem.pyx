@@ -144,7 +144,7 @@ cdef class TandemFinder(Follower):
     cdef int examine(self, int64_t at, int64_t distance) except -1 nogil:
         # A copy differs from another copy twice as much as from the consensus, so errors are
         # cheap until there is one.
-        cdef Scoring lenient = Scoring(7, 20 + min(distance // 8, 30), 12)
+        cdef Scoring lenient = Scoring(7, 20 + min(distance // 8, 30), 8)
         cdef const uint8_t* copy = self.text + at - distance
         cdef int64_t reach = 2 * distance + 60
         cdef Reach ahead = self.follow(copy, distance, 0, at, 1, min(reach, self.high - at),
@@ -154,10 +154,11 @@ cdef class TandemFinder(Follower):
         cdef int64_t repeated = ahead.letters + back.letters
         self.evidence[distance].tried_until = at + ahead.letters
         cdef int64_t promise = 2 * (repeated + distance) - 5 * (ahead.errors + back.errors)
-        if repeated < 0.6 * distance or (promise < self.min_score - 4 and repeated < reach // 2):
+        if repeated < 0.6 * distance or (promise < self.min_score and repeated < reach // 2):
             return 0
         self.take_unit(at, distance)
-        self.settle(8 * distance + 100, lenient)
+        if self.settle(8 * distance + 100, lenient) < min(self.min_score, reach):
+            return 0  # the real scores are harsher still
         self.shorten_unit()
         if self.unit.size <= self.max_period:
             self.evidence[distance].tried_until = max(self.evidence[distance].tried_until,
