@@ -1,3 +1,5 @@
+from collections import Counter
+
 import brute
 import pytest
 from benchmark.data import AUREUS
@@ -6,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import genoindex as gi
-from genoindex.analysis import common, ladder
+from genoindex.analysis import common, ladder, places
 
 
 @st.composite
@@ -30,6 +32,8 @@ def check(members, k, quorum, strand="+", maximal=False, **options):
     expected = brute.common(members, k, quorum, strand, maximal)
     assert listed == sorted(expected, key=lambda row: (row[6], *row[:3], row[5]))
     assert found.segments == list(dict.fromkeys(row.segment for row in listed))
+    occurrences = Counter(row.segment for row in listed)
+    assert found.summary()["occurrences"].tolist() == list(occurrences.values())
     assert [tuple(row) for row in found.to_pandas().values] == listed
 
 
@@ -47,6 +51,7 @@ def test_common_equals_brute_force(strand, maximal, members, k, method, shares, 
     quorum, kept_words = data.draw(st.integers(1, len(members))), data.draw(st.integers(0, 300))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(common, "_plan_memory", lambda *_: (shares, kept_words))
+        patch.setattr(places, "_STEP", 7)
         patch.setattr(ladder, "FINGERPRINT_BITS", fingerprint)
         check(members, k, quorum, strand, maximal, method=method)
 

@@ -62,44 +62,48 @@ def distinct(const uint64_t[::1] words, int position_bits, uint64_t[::1] counted
     return count
 
 
-cdef int64_t step_down(const uint64_t* keys, int64_t left, int64_t left_end, const uint64_t* word,
-                       const uint64_t* word_end, uint64_t mask, int number_bits,
-                       uint64_t* matches) noexcept nogil:
-    cdef uint64_t key, other
-    cdef int64_t count = 0
-    while left < left_end and word < word_end:
-        key, other = keys[left] | mask, word[0] | mask
-        matches[count] = (word[0] & mask) << number_bits | left
-        count += key == other
-        left += key < other
-        word += key >= other
-    return count
+def credit(uint64_t[::1] keys, const int64_t[::1] key_bounds, const uint64_t[::1] words,
+           const int64_t[::1] word_bounds, int position_bits):
+    """Add 1 to the count of each key that is among the words.
 
-
-def ladder(const uint64_t[::1] keys, const int64_t[::1] key_bounds, const uint64_t[::1] words,
-           const int64_t[::1] word_bounds, int position_bits, int number_bits,
-           uint64_t[::1] matches):
-    """Step down two sorted lists, interval by interval; jump when either leaves the interval.
-
-    A match is a word's position above the number of its key. Returns how many there are.
+    Steps down two sorted lists, interval by interval, and jumps when either leaves the interval.
     """
-    cdef int64_t i, count = 0
+    cdef uint64_t mask = (<uint64_t>1 << position_bits) - 1, key, other
+    cdef int64_t i, left, left_end, right, right_end
     with nogil:
         for i in range(key_bounds.shape[0] - 1):
-            count += step_down(&keys[0], key_bounds[i], key_bounds[i + 1], &words[word_bounds[i]],
-                               &words[word_bounds[i + 1]], (<uint64_t>1 << position_bits) - 1,
-                               number_bits, &matches[count])
-    return count
+            left, left_end = key_bounds[i], key_bounds[i + 1]
+            right, right_end = word_bounds[i], word_bounds[i + 1]
+            while left < left_end and right < right_end:
+                key, other = keys[left] | mask, words[right] | mask
+                keys[left] += key == other
+                left += key <= other
+                right += key >= other
 
 
-def credit(uint64_t[::1] keys, const uint64_t[::1] matches, int number_bits):
-    """Add 1 to the count of each key that has a match."""
-    cdef uint64_t mask = (<uint64_t>1 << number_bits) - 1, previous = mask + 1
-    cdef int64_t at
+def match(const uint64_t[::1] keys, const int64_t[::1] key_bounds, uint64_t[::1] words,
+          const int64_t[::1] word_bounds, int position_bits, int number_bits):
+    """Step and jump as `credit` does, and move the words that have one of the keys to the front.
+
+    Each becomes its position above its key's number. Returns how many there are.
+    """
+    cdef uint64_t mask = (<uint64_t>1 << position_bits) - 1, key, word, following
+    cdef int64_t i, left, left_end, right, right_end, count = 0
+    cdef uint64_t unused
+    cdef bint equal
     with nogil:
-        for at in range(matches.shape[0]):
-            keys[matches[at] & mask] += matches[at] & mask != previous
-            previous = matches[at] & mask
+        for i in range(key_bounds.shape[0] - 1):
+            left, left_end = key_bounds[i], key_bounds[i + 1]
+            right, right_end = word_bounds[i], word_bounds[i + 1]
+            while left < left_end and right < right_end:
+                key, word = keys[left] | mask, words[right]
+                following = words[min(right + 1, right_end - 1)]
+                equal = key == word | mask
+                (&words[count] if equal else &unused)[0] = (word & mask) << number_bits | left
+                count += equal
+                left += (key <= word | mask) & (key < following)
+                right += key >= word
+    return count
 
 
 def prune(uint64_t[::1] keys, int position_bits, uint64_t least):
@@ -113,31 +117,35 @@ def prune(uint64_t[::1] keys, int position_bits, uint64_t least):
     return count
 
 
-def tally(int64_t[::1] groups, const int64_t[::1] member_bounds, int64_t[::1] numbers,
-          int64_t[:, ::1] facts):
-    """Renumber groups in order of appearance. `numbers` and `facts` start as zeros.
+def renumber(int64_t[::1] groups, int64_t start, int64_t end, int64_t[::1] numbers,
+             int64_t[::1] firsts, int64_t count):
+    """Number groups in order of appearance, from `count` on, and note where each first occurs.
 
-    A row of `facts` gets a group's first occurrence, its members, its occurrences, and the last
-    member that held it. Returns how many groups there are.
+    `numbers` starts as zeros. Returns the new count.
     """
-    cdef int64_t member, at, count = 0, size = groups.shape[0]
+    cdef int64_t at
     cdef int64_t* number
-    cdef int64_t* row
     with nogil:
-        for member in range(member_bounds.shape[0] - 1):
-            for at in range(member_bounds[member], member_bounds[member + 1]):
-                prefetch(&numbers[groups[min(at + 32, size - 1)]])
-                number = &numbers[groups[at]]
-                if not number[0]:
-                    facts[count, 0] = at
-                    count += 1
-                    number[0] = count
-                groups[at] = number[0] - 1
-                row = &facts[number[0] - 1, 0]
-                row[1] += row[3] != member + 1
-                row[2] += 1
-                row[3] = member + 1
+        for at in range(start, end):
+            prefetch(&numbers[groups[min(at + 48, end - 1)]])
+            number = &numbers[groups[at]]
+            if not number[0]:
+                firsts[count] = at
+                count += 1
+                number[0] = count
+            groups[at] = number[0] - 1
     return count
+
+
+def count_holders(const int64_t[::1] groups, const int64_t[::1] member_bounds,
+                  int64_t[::1] holders, int64_t[::1] last_holders):
+    """How many members hold each group. Both arrays start as zeros."""
+    cdef int64_t member, at
+    with nogil:
+        for member in range(1, member_bounds.shape[0]):
+            for at in range(member_bounds[member - 1], member_bounds[member]):
+                holders[groups[at]] += last_holders[groups[at]] != member
+                last_holders[groups[at]] = member
 
 
 def compare(TextView view, const int64_t[::1] left, const int64_t[::1] right,

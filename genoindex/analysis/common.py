@@ -9,9 +9,10 @@ import numpy as np
 from genoindex import limits
 from genoindex.analysis import _kmers
 from genoindex.analysis._maximal import Lengthener
-from genoindex.analysis.common_result import CommonSegments, Places, numbered
+from genoindex.analysis.common_result import CommonSegments
 from genoindex.analysis.family import Family, read_family
 from genoindex.analysis.ladder import METHODS, Ladder
+from genoindex.analysis.places import Places
 from genoindex.arrays import Array, Ints, groups, ints_of, offsets_of, steps
 from genoindex.errors import InputError, one_of, whole_number
 from genoindex.parallel import Workers
@@ -98,7 +99,7 @@ def _shared_kmers(
         parts.clear()
         order = where.argsort(kind="stable")
         where, which = where[order], which[order]
-    places = numbered(family, where, which, np.full(count, request.k))
+    places = Places(family, where, which, np.full(count, request.k), workers=workers)
     return places if ladder.exact else _confirmed(family, places, request.k, quorum)
 
 
@@ -121,9 +122,9 @@ def _confirmed(family: Family, places: Places, k: int, quorum: int) -> Places:
     for stray, position in zip(strays.tolist(), positions[strays].tolist(), strict=True):
         letters = family.text.codes(position, position + k).tobytes()
         segments[stray] = known.setdefault(letters, len(places.lengths) + len(known))
-    split = numbered(family, positions, segments, np.full(len(places.lengths) + len(known), k))
+    split = Places(family, positions, segments, np.full(len(places.lengths) + len(known), k))
     kept = (split.holders >= quorum)[split.segments]
-    return numbered(family, positions[kept], split.segments[kept], split.lengths)
+    return Places(family, positions[kept], split.segments[kept], split.lengths)
 
 
 def _lengthened(family: Family, places: Places, k: int, quorum: int) -> Places:
@@ -148,7 +149,7 @@ def _lengthened(family: Family, places: Places, k: int, quorum: int) -> Places:
     by_segment = np.zeros(which.max(initial=-1) + 1, np.int64)
     by_segment[which] = lengths
     order = np.lexsort((lengths, where))
-    return numbered(family, where[order], which[order], by_segment)
+    return Places(family, where[order], which[order], by_segment)
 
 
 def _folded(family: Family, doubled: Family, places: Places) -> Places:
@@ -164,4 +165,4 @@ def _folded(family: Family, doubled: Family, places: Places) -> Places:
     positions = (np.minimum(places.positions, mirrors) - start // 2)[kept]
     order = np.lexsort((reverse, lengths[kept], positions))
     segments = places.segments[kept][order]
-    return numbered(family, positions[order], segments, places.lengths, reverse[order])
+    return Places(family, positions[order], segments, places.lengths, reverse[order])

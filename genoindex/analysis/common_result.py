@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from genoindex.analysis import _kmers
 from genoindex.analysis.family import Family
-from genoindex.arrays import Array, Flags, Ints, groups, steps
+from genoindex.analysis.places import Places
+from genoindex.arrays import Array, Ints, groups, steps
 from genoindex.extras import require
 from genoindex.formats.rows import STRANDS, Column, tab_rows
 from genoindex.sequence.alphabet import CODE_LETTERS
@@ -32,32 +32,6 @@ class Occurrence(NamedTuple):
     members: int
     strand: str
     member: str
-
-
-class Places(NamedTuple):
-    # For each occurrence, in the order of the text:
-    positions: Ints
-    segments: Ints
-    reverse: Flags
-    # For each segment, in order of first appearance:
-    lengths: Ints
-    firsts: Ints
-    holders: Ints
-    counts: Ints
-
-
-def numbered(
-    family: Family, positions: Ints, segments: Ints, lengths: Ints, reverse: Flags | None = None
-) -> Places:
-    """`segments` is renumbered in place; `lengths` goes by its old numbers."""
-    original = segments.copy() if lengths.min(initial=1 << 62) < lengths.max(initial=0) else None
-    facts = np.zeros((len(lengths), 4), np.int64)
-    numbers = np.zeros(len(lengths), np.int64)
-    count = _kmers.tally(segments, positions.searchsorted(family.bounds), numbers, facts)
-    firsts, holders, counts, _ = facts[:count].T
-    lengths = lengths[:count] if original is None else lengths[original[firsts]]
-    reverse = np.zeros(len(positions), np.bool_) if reverse is None else reverse
-    return Places(positions, segments, reverse, lengths, firsts, holders, counts)
 
 
 class CommonSegments:

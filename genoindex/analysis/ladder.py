@@ -41,6 +41,7 @@ class Ladder:
         self._family, self._k, self._shares = family, k, shares
         self._sizes = np.diff(family.bounds)
         self._position_bits = max(int(self._sizes.max()), len(self._sizes)).bit_length()
+        self._mask = np.uint64((1 << self._position_bits) - 1)
         self._key_bits = min(2 * k, 64 - self._position_bits, FINGERPRINT_BITS)
         self.exact = self._key_bits == 2 * k
         starts = interval_starts(FASTEST if method == "auto" else method, 1 << self._key_bits)
@@ -63,22 +64,37 @@ class Ladder:
         words[:count].sort()
         return words[:count]
 
-    def _match(self, keys: Words, words: Words) -> Words:
-        """For each word with one of the keys, in order: its position above the key's number."""
-        bits, number_bits = self._position_bits, len(keys).bit_length()
-        mask = np.uint64((1 << bits) - 1)
-        if _LOPSIDED * len(words) < len(keys):
-            found = np.minimum(keys.searchsorted(words & ~mask), len(keys) - 1)
-            held = keys[found] ^ words <= mask
-            matches: Words = (words[held] & mask) << number_bits | found[held].astype(np.uint64)
-            return matches
+    def _bisected(self, keys: Words, words: Words) -> tuple[Words, Ints]:
+        """The words that have one of the keys, and the numbers of those keys."""
+        found = np.minimum(keys.searchsorted(words & ~self._mask), len(keys) - 1)
+        held = keys[found] ^ words <= self._mask
+        return words[held], found[held]
+
+    def _rungs(self, keys: Words, words: Words) -> tuple[Words, Ints, Words, Ints, int]:
+        """Both lists with the bounds of their intervals, as the kernels take them."""
+        starts = self._intervals << self._position_bits
         key_bounds, word_bounds = (
-            np.append(side.searchsorted(self._intervals << bits), len(side))
-            for side in (keys, words)
+            np.append(side.searchsorted(starts), len(side)) for side in (keys, words)
         )
-        matches = np.empty(len(words) + 1, np.uint64)
-        count = _kmers.ladder(keys, key_bounds, words, word_bounds, bits, number_bits, matches)
-        return matches[:count]
+        return keys, key_bounds, words, word_bounds, self._position_bits
+
+    def _credit(self, keys: Words, words: Words) -> None:
+        if _LOPSIDED * len(words) < len(keys):
+            keys[self._bisected(keys, words)[1]] += 1  # once, however often a number is listed
+        else:
+            _kmers.credit(*self._rungs(keys, words))
+
+    def _match(self, keys: Words, words: Words) -> Words:
+        """For each word with one of the keys: its position above the key's number.
+
+        Overwrites `words`, because touching fresh memory costs as much as the search.
+        """
+        number_bits = len(keys).bit_length()
+        if _LOPSIDED * len(words) < len(keys):
+            held, numbers = self._bisected(keys, words)
+            matches: Words = (held & self._mask) << number_bits | numbers.astype(np.uint64)
+            return matches
+        return words[: _kmers.match(*self._rungs(keys, words), number_bits)]
 
     def shared_keys(self, share: int, quorum: int, workers: Workers, advance: Advance) -> Words:
         """The smallest members go first, and the search stops when nothing is left."""
@@ -102,7 +118,7 @@ class Ladder:
             if not len(keys):
                 break
             words = next(remaining)
-            _kmers.credit(keys, self._match(keys, words), len(keys).bit_length())
+            self._credit(keys, words)
             work += len(words)
             if _LOPSIDED * work >= len(keys) or not left:
                 keys, work = keys[: _kmers.prune(keys, self._position_bits, quorum - left)], 0
@@ -110,7 +126,7 @@ class Ladder:
 
     def _union(self, members: Iterator[Words]) -> Words:
         """Keys with their counts. Merging only when as much waits as is merged keeps it linear."""
-        bits, mask = self._position_bits, np.uint64((1 << self._position_bits) - 1)
+        bits, mask = self._position_bits, self._mask
 
         def merged(parts: list[Words]) -> Words:
             if len(parts) == 1:
