@@ -26,7 +26,8 @@ def against_sassy(bench, guides):
     """sassy reads the reverse strand backward, so its valleys end elsewhere.
 
     It is therefore given the reverse complements as patterns, which is the same work. Its DNA mode
-    knows no N, so hits near one are left out of the comparison.
+    knows no N, so hits near one are left out of the comparison. Of perfect hits that end side by
+    side, as in poly-A, it gives only the last, so the others are added from the text.
     """
     mirrored = [guide.translate(bytes.maketrans(b"ACGT", b"TGCA"))[::-1] for guide in guides]
     searcher, found = sassy.Searcher("dna", rc=False), []
@@ -43,6 +44,10 @@ def against_sassy(bench, guides):
         for row in table(bench.folder / "ours.bed")
     ]
     matches = [(match.pattern_idx, match.text_end, match.cost) for match in found]
+    patterns = guides + mirrored
+    for number, end, cost in list(matches):
+        while not cost and bench.chrx.endswith(patterns[number], 0, end := end - 1):
+            matches.append((number, end, 0))
     require_equal(
         "sassy",
         *(
