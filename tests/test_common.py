@@ -51,6 +51,7 @@ def test_common_equals_brute_force(strand, maximal, members, k, method, shares, 
     quorum, kept_words = data.draw(st.integers(1, len(members))), data.draw(st.integers(0, 300))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(common, "_plan_memory", lambda *_: (shares, kept_words))
+        patch.setattr(ladder, "_SPARE_WORDS", 50)
         patch.setattr(places, "_STEP", 7)
         patch.setattr(ladder, "FINGERPRINT_BITS", fingerprint)
         check(members, k, quorum, strand, maximal, method=method)

@@ -22,7 +22,6 @@ from genoindex.storage.budget import parse_size, require_memory
 _FIXED_BYTES = 56 << 20
 _BYTES_A_CANDIDATE = 40
 _BYTES_A_WORD = 12  # for each member in a thread's hands or waiting
-_KEPT_BYTES = 128 << 20  # of sorted members, which saves sorting them again for their positions
 _MOST_SHARES = 256
 _MOST_SORTED = 1 << 25  # words in one sort, short enough for Ctrl-C
 
@@ -79,7 +78,7 @@ def _plan_memory(family: Family, quorum: int, memory: int, threads: int) -> tupl
     room = memory - _FIXED_BYTES
     shares = max(1, -(-need // room), -(-largest // _MOST_SORTED))
     shares = max(shares, candidates * largest >> 60)  # a key's number and a position share a word
-    return shares, min(_KEPT_BYTES, room - need // shares) // 8
+    return shares, (room - need // shares) // 8
 
 
 def _shared_kmers(

@@ -21,6 +21,7 @@ METHODS = ("auto", "step", "digits", "uniform")
 FASTEST = "step"
 FINGERPRINT_BITS = 64  # at most; fewer only make more work for the comparison on the text
 _STEP_BASES = 1 << 22
+_SPARE_WORDS = 1 << 24  # kept whatever the result
 _LOPSIDED = 16  # a list this many times shorter is bisected into the other
 
 
@@ -100,12 +101,16 @@ class Ladder:
         """The smallest members go first, and the search stops when nothing is left."""
         order = self._sizes.argsort(kind="stable").tolist()
 
+        room = spare = min(self._kept_words, _SPARE_WORDS)
+
         def members() -> Iterator[Words]:
-            room = self._kept_words
+            held = 0
             sorted_words = workers.map(lambda member: self._sorted_words(member, share), order)
             for member, words in zip(order, sorted_words, strict=True):
-                if (room := room - len(words)) >= 0:
-                    self._kept[member] = words
+                self._kept[member] = words  # which saves sorting them again for their positions
+                held += len(words)
+                while held > room:
+                    held -= len(self._kept.popitem()[1])
                 advance(int(self._sizes[member]) // self._shares)
                 yield words
 
@@ -122,6 +127,10 @@ class Ladder:
             work += len(words)
             if _LOPSIDED * work >= len(keys) or not left:
                 keys, work = keys[: _kmers.prune(keys, self._position_bits, quorum - left)], 0
+            # While most of each member is shared, its words take no more than its result will.
+            room = (
+                self._kept_words if quorum == len(order) and 2 * len(keys) > len(words) else spare
+            )
         return keys
 
     def _union(self, members: Iterator[Words]) -> Words:
