@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any, Self, TypedDict, Unpack
 import numpy as np
 
 from genoindex.arrays import Ints
+from genoindex.backends import repeat_mapper_for, searcher_for, segment_maker_for
 from genoindex.errors import InputError, StorageError, path_text
 from genoindex.parallel import Workers, thread_count
 from genoindex.query._counter import quick_count
 from genoindex.query.hits import Hit, Hits, all_hits, hits_of
 from genoindex.query.options import STRAND_BITS, Query, make_query
 from genoindex.query.plan import Found
-from genoindex.query.search import Searcher, counts_by_batch, search
+from genoindex.query.search import counts_by_batch
 from genoindex.sequence.alphabet import spell
 from genoindex.sequence.patterns import Pattern, Patterns, batches_of
 from genoindex.sequence.regions import Region, checked_region, parse_region
@@ -29,9 +30,9 @@ if TYPE_CHECKING:
     from genoindex.analysis.common_result import CommonSegments
     from genoindex.analysis.costs import Costs
     from genoindex.analysis.period import Period
-    from genoindex.analysis.repeats import Mapper, Repeat
+    from genoindex.analysis.repeats import Repeat
     from genoindex.formats.sequences import Path, Source, Sources
-    from genoindex.storage.changes import Inputs, SegmentMaker
+    from genoindex.storage.changes import Inputs
     from genoindex.trie._walk import TrieView
 
 
@@ -52,24 +53,6 @@ class SearchOptions(MatchOptions, total=False):
     """The keywords of every search call. They mirror the flags of `genoindex find`."""
 
     strand: str
-
-
-def searcher_for(client: Client | None) -> Searcher:
-    if client is None:
-        return search
-    from genoindex.cluster.search import cluster_searcher
-
-    return cluster_searcher(client)
-
-
-def _maker_for(client: Client | None) -> SegmentMaker:
-    from genoindex.storage.changes import make_one_segment
-
-    if client is None:
-        return make_one_segment
-    from genoindex.cluster.build import cluster_maker
-
-    return cluster_maker(client)
 
 
 def _inputs(sources: Sources, only: Iterable[str] | None, prefix_names: bool) -> Inputs:
@@ -270,7 +253,7 @@ class Index:
 
         settings = builder.Settings.checked(1, memory, threads, progress)
         inputs = _inputs(sources, only, prefix_names)
-        changes.add(self._snapshot.path, inputs, settings, _maker_for(client))
+        changes.add(self._snapshot.path, inputs, settings, segment_maker_for(client))
         self._catch_up()
 
     def remove(self, *names: str | Iterable[str]) -> None:
@@ -333,14 +316,6 @@ class Index:
         return True
 
 
-def repeat_mapper_for(client: Client | None) -> Mapper | None:
-    if client is None:
-        return None
-    from genoindex.cluster.repeats import cluster_mapper
-
-    return cluster_mapper(client)
-
-
 def _region(
     snapshot: Snapshot, region: Any, start: int | None = None, end: int | None = None
 ) -> Region:
@@ -376,7 +351,7 @@ def build(
 
     settings = builder.Settings.checked(sample, memory, threads, progress)
     inputs = _inputs(sources, only, prefix_names)
-    changes.build(path_text(path), inputs, settings, force, _maker_for(client))
+    changes.build(path_text(path), inputs, settings, force, segment_maker_for(client))
     return Index(path)
 
 

@@ -7,9 +7,9 @@ import os
 from argparse import ArgumentParser, Namespace
 from itertools import chain
 
+from genoindex.backends import searcher_for
 from genoindex.cli import shared
 from genoindex.errors import UsageError
-from genoindex.index import searcher_for
 from genoindex.parallel import Workers
 from genoindex.query.options import METHODS, STRAND_BITS, make_query
 from genoindex.query.report import FORMATS, count_blocks, hit_blocks

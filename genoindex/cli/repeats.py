@@ -8,8 +8,8 @@ from collections.abc import Iterable
 
 from genoindex.analysis.repeats import Repeat, find_repeats
 from genoindex.analysis.tandem import Criteria
+from genoindex.backends import repeat_mapper_for
 from genoindex.cli import shared
-from genoindex.index import repeat_mapper_for
 from genoindex.sequence.regions import Region
 from genoindex.storage.snapshot import Genome
 

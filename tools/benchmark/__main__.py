@@ -5,6 +5,7 @@ python tools/benchmark exact scale     only these
 """
 
 import argparse
+import compileall
 import sys
 import tempfile
 import traceback
@@ -13,6 +14,7 @@ from pathlib import Path
 
 sys.path[0] = str(Path(__file__).parent.parent)
 
+import genoindex  # noqa: E402
 from benchmark import data  # noqa: E402
 from benchmark.harness import Bench  # noqa: E402
 
@@ -40,6 +42,7 @@ if __name__ == "__main__":
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
     data.install_peers()
+    compileall.compile_dir(genoindex.__path__[0], quiet=1)  # as pip does, unless it is editable
     with tempfile.TemporaryDirectory(dir=options.work) as folder:
         bench = Bench(Path(folder), options.plots)
         failed = False

@@ -42,15 +42,13 @@ def run(bench):
 
         return call
 
-    numpy, *methods, auto = race(
-        lambda: answers.update(numpy=with_numpy(paths)),
-        *(ours(paths, method) for method in [*METHODS, "auto"]),
-    )
+    numpy, auto = race(lambda: answers.update(numpy=with_numpy(paths)), ours(paths))
     spelled = kmer_codes("N".join(answers["ours"].segments).encode())
     require_equal("NumPy", np.sort(spelled).tolist(), answers["numpy"].tolist())
     what = f"five S. aureus, k = 20 ({len(spelled):,} shared), with positions / NumPy, without"
     bench.faster(what, auto, numpy, 3, 10)
-    for method, seconds in zip(METHODS, methods, strict=True):
+    methods = race(*(ours(paths, method) for method in METHODS), runs=9)
+    for method, seconds in zip(METHODS[1:], methods[1:], strict=True):
         bench.within(f"`{method}` / `step`", seconds, methods[0])
     few, many = race(ours(paths), ours(paths * 10), runs=3)
     bench.within("fifty members / five", many, few, 12)
