@@ -128,9 +128,8 @@ class Ladder:
             if _LOPSIDED * work >= len(keys) or not left:
                 keys, work = keys[: _kmers.prune(keys, self._position_bits, quorum - left)], 0
             # While most of each member is shared, its words take no more than its result will.
-            room = (
-                self._kept_words if quorum == len(order) and 2 * len(keys) > len(words) else spare
-            )
+            mostly_shared = quorum == len(order) and 2 * len(keys) > len(words)
+            room = self._kept_words if mostly_shared else spare
         return keys
 
     def _union(self, members: Iterator[Words]) -> Words:
@@ -167,15 +166,15 @@ class Ladder:
             matches.sort()
             return matches if 2 * len(matches) > self._sizes[member] else matches.copy()
 
-        found = list(workers.map(locate, range(len(self._sizes) if len(keys) else 0)))
-        edges = offsets_of(np.array([len(matches) for matches in found], np.int64))
+        found = dict(enumerate(workers.map(locate, range(len(self._sizes) if len(keys) else 0))))
+        edges = offsets_of(np.array([len(matches) for matches in found.values()], np.int64))
         positions, numbers = np.empty(edges[-1], np.int64), np.empty(edges[-1], np.int64)
 
         def unpack(member: int) -> None:
-            own = slice(edges[member], edges[member + 1])
-            np.right_shift(found[member], bits, out=positions[own].view(np.uint64))
-            positions[own] += self._family.bounds[member]
-            np.bitwise_and(found[member], (1 << bits) - 1, out=numbers[own].view(np.uint64))
+            own, matches = slice(edges[member], edges[member + 1]), found.pop(member)
+            np.bitwise_and(matches, (1 << bits) - 1, out=numbers[own].view(np.uint64))
+            matches >>= bits
+            np.add(matches.view(np.int64), self._family.bounds[member], out=positions[own])
 
-        list(workers.map(unpack, range(len(found))))
+        list(workers.map(unpack, list(found)))
         return positions, numbers
