@@ -1,5 +1,6 @@
 """Compiles the Cython kernels. Everything else is declared in pyproject.toml."""
 
+import multiprocessing
 import os
 from pathlib import Path
 
@@ -28,6 +29,8 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build/cython",
+        # A process that is not forked would run this file again.
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         shared_utility_qualified_name=SUPPORT,
         compiler_directives={
             "language_level": 3,
