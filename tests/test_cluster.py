@@ -135,7 +135,8 @@ def test_a_failed_build_publishes_nothing(cli, files, remote, tmp_path):
 
 
 @pytest.mark.skipif(not os.path.isdir("/proc/self/cwd"), reason="needs a path private to a process")
-def test_a_path_that_workers_cannot_see(cli, files, remote):
+def test_a_path_that_workers_cannot_see(cli, client, files, remote):
+    client.run(os.chdir, "/")  # a worker that was just restarted has inherited this test's folder
     here = "/proc/self/cwd"
     for command in (
         ["build", f"{here}/g0.fa", "-o", "c.gix"],
