@@ -1,4 +1,4 @@
-"""seqkit takes about a quarter of an hour here."""
+"""seqkit takes about ten minutes here."""
 
 import random
 

@@ -132,7 +132,9 @@ class Bench:
         """`value` is judged against limits that are the least allowed, or with `most` the most."""
 
         def text(number):
-            return "" if number is None else f"{number:.3g}{unit}".replace("x", "\u00d7")
+            if number is None:
+                return ""
+            return f"{float(f'{number:.3g}'):,g}{unit}".replace("x", "\u00d7")
 
         def meets(limit):
             return limit is not None and (value <= limit if most else value >= limit)
