@@ -47,6 +47,9 @@ def run(bench):
     require_equal("NumPy", np.sort(spelled).tolist(), answers["numpy"].tolist())
     what = f"five S. aureus, k = 20 ({len(spelled):,} shared), with positions / NumPy, without"
     bench.faster(what, auto, numpy, 3, 10)
+    starts = answers["ours"].start.tobytes()
+    for method in METHODS:
+        require_equal(method, ours(paths, method)().tobytes(), starts)
     methods = race(*(ours(paths, method) for method in METHODS), runs=9)
     for method, seconds in zip(METHODS[1:], methods[1:], strict=True):
         bench.within(f"`{method}` / `step`", seconds, methods[0])
