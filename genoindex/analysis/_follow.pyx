@@ -62,6 +62,7 @@ cdef int64_t slide(Walk* walk, int64_t taken, int64_t diagonal, int direction) n
     cdef uint64_t differ
     while True:
         if <uint64_t>column >= <uint64_t>walk.span:
+            # Go back whole units, to near the middle copy, so that the next diagonals fit too.
             laps = column - (walk.span >> 1)
             laps -= laps % walk.size
             laps += walk.size * ((column - laps >= walk.span) - (column - laps < 0))
